@@ -1,0 +1,141 @@
+package linalg
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Sym is a symmetric matrix of order N.
+//
+// With a nil Ptr it is dense, and Val holds all N×N entries. Otherwise it is
+// sparse: column j of the lower triangle has the rows Row[Ptr[j]:Ptr[j+1]], in
+// ascending order, and the values at the same places of Val.
+type Sym struct {
+	N        int
+	Ptr, Row []int32
+	Val      []float64
+}
+
+// Entry is one element of a sparse matrix, indexed from 0.
+type Entry struct {
+	Row, Col int32
+	Val      float64
+}
+
+// NewSym returns a dense zero matrix.
+func NewSym(n int) Sym { return Sym{N: n, Val: make([]float64, n*n)} }
+
+// SparseSym builds a sparse matrix from entries of either triangle, each of which
+// also stands for its mirror image. Entries at one position add up. The argument
+// is overwritten.
+func SparseSym(n int, entries []Entry) Sym {
+	entries = canonical(entries)
+	s := Sym{N: n, Ptr: make([]int32, n+1), Row: make([]int32, len(entries)), Val: make([]float64, len(entries))}
+	for k, e := range entries {
+		s.Ptr[e.Col+1]++
+		s.Row[k], s.Val[k] = e.Row, e.Val
+	}
+	for j := range n {
+		s.Ptr[j+1] += s.Ptr[j]
+	}
+	return s
+}
+
+// canonical moves entries to the lower triangle, sorts them by column and row,
+// and merges repeated positions, in place.
+func canonical(entries []Entry) []Entry {
+	for k, e := range entries {
+		entries[k].Row, entries[k].Col = max(e.Row, e.Col), min(e.Row, e.Col)
+	}
+	slices.SortFunc(entries, func(a, b Entry) int {
+		return cmp.Compare(int64(a.Col)<<32|int64(a.Row), int64(b.Col)<<32|int64(b.Row))
+	})
+	merged := entries[:0]
+	for _, e := range entries {
+		if last := len(merged) - 1; last >= 0 && merged[last].Row == e.Row && merged[last].Col == e.Col {
+			merged[last].Val += e.Val
+		} else {
+			merged = append(merged, e)
+		}
+	}
+	return merged
+}
+
+// IsDense reports whether Val holds all N×N entries.
+func (s Sym) IsDense() bool { return s.Ptr == nil }
+
+// Matrix returns a view of a dense matrix.
+func (s Sym) Matrix() Matrix { return View(s.N, s.N, s.Val) }
+
+// Entries yields the stored entries of the lower triangle, column by column:
+//
+//	for e := range s.Entries { ... }
+func (s Sym) Entries(yield func(Entry) bool) {
+	for j := range s.N {
+		if s.IsDense() {
+			for i, v := range s.Val[j*s.N+j : (j+1)*s.N] {
+				if !yield(Entry{int32(j + i), int32(j), v}) {
+					return
+				}
+			}
+			continue
+		}
+		for k := s.Ptr[j]; k < s.Ptr[j+1]; k++ {
+			if !yield(Entry{s.Row[k], int32(j), s.Val[k]}) {
+				return
+			}
+		}
+	}
+}
+
+// At returns entry (i, j).
+func (s Sym) At(i, j int) float64 {
+	if s.IsDense() {
+		return s.Val[i*s.N+j]
+	}
+	i, j = max(i, j), min(i, j)
+	if k, found := slices.BinarySearch(s.Row[s.Ptr[j]:s.Ptr[j+1]], int32(i)); found {
+		return s.Val[int(s.Ptr[j])+k]
+	}
+	return 0
+}
+
+// Clone returns a matrix with its own values. A sparse pattern is shared.
+func (s Sym) Clone() Sym {
+	s.Val = slices.Clone(s.Val)
+	return s
+}
+
+// Sparse is a sparse matrix stored by columns: column j has the rows
+// Row[Ptr[j]:Ptr[j+1]], in ascending order, and the values at the same places of Val.
+type Sparse struct {
+	Rows     int
+	Ptr, Row []int32
+	Val      []float64
+}
+
+// Cols returns the number of columns.
+func (s Sparse) Cols() int { return max(len(s.Ptr)-1, 0) }
+
+// Stack is one sparse symmetric matrix for each listed variable. Matrix k belongs
+// to variable Var[k], which ascends with k. Its entries are at Ptr[k]:Ptr[k+1] of
+// Row, Col and Val; they have Row >= Col, and no position comes twice.
+type Stack struct {
+	Var, Ptr, Row, Col []int32
+	Val                []float64
+}
+
+// Append adds the matrix of a variable beyond those listed so far. It treats
+// entries as SparseSym does, and adds nothing if there are none.
+func (s *Stack) Append(variable int, entries []Entry) {
+	if len(entries) == 0 {
+		return
+	}
+	if len(s.Ptr) == 0 {
+		s.Ptr = append(s.Ptr, 0)
+	}
+	for _, e := range canonical(entries) {
+		s.Row, s.Col, s.Val = append(s.Row, e.Row), append(s.Col, e.Col), append(s.Val, e.Val)
+	}
+	s.Var, s.Ptr = append(s.Var, int32(variable)), append(s.Ptr, int32(len(s.Row)))
+}

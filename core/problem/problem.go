@@ -1,0 +1,96 @@
+// Package problem defines optimisation problems and their solutions, and judges
+// a solution from the problem's own data.
+package problem
+
+import (
+	"math"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// Problem is
+//
+//	minimise f(x)  subject to bounds on x, on g(x) and on the eigenvalues of each A_k(x).
+//
+// Structure fixes all sizes and sparsity patterns; the other methods return only
+// values. Arguments are read-only, and a result need only last until the next
+// call of the same method. A function that is undefined at x returns NaN; an
+// error ends the solve.
+type Problem interface {
+	Structure() (Structure, error)
+	Values(x []float64) (Values, error)
+	Gradients(x []float64) (Gradients, error)
+	// Hessian returns the second derivatives of w.F·f + w.G'g + Σ <w.Blocks[k], N_k>,
+	// laid out as the Val of Structure.Hessian.
+	Hessian(x []float64, w Weights) ([]float64, error)
+}
+
+// Structure is what does not depend on x.
+type Structure struct {
+	Start  []float64 // the first point; its length is the number of variables
+	X      []Bound   // one per variable, or none if all are free
+	G      []Bound   // one per scalar constraint
+	Blocks []Block   // one per matrix constraint
+
+	Jacobian linalg.Sparse // pattern only: column j is the gradient of g_j
+	Hessian  linalg.Sym    // pattern only: order 0 if there are no second derivatives
+
+	Class    Class
+	Maximize bool // maximise f instead
+}
+
+// Class is a promise about the functions, which lets the solver use faster
+// methods and prove infeasibility.
+type Class int
+
+const (
+	// Nonlinear promises nothing but two continuous derivatives.
+	Nonlinear Class = iota
+	// Quadratic promises a quadratic objective and affine constraints.
+	Quadratic
+	// Linear promises an affine objective and affine constraints.
+	Linear
+)
+
+// Bound is the interval allowed for a value, or for the eigenvalues of a matrix.
+// An infinite end is no bound, and equal ends are an equality.
+type Bound struct {
+	Lower, Upper float64
+}
+
+// AtLeast returns the bound [lower, +Inf).
+func AtLeast(lower float64) Bound { return Bound{Lower: lower, Upper: math.Inf(1)} }
+
+// AtMost returns the bound (-Inf, upper].
+func AtMost(upper float64) Bound { return Bound{Lower: math.Inf(-1), Upper: upper} }
+
+// Block is a bound on the eigenvalues of A(x) = Const + Σ x_i Linear_i + N(x).
+// Const gives the order, and may be sparse with no entries.
+type Block struct {
+	Bound
+	Const  linalg.Sym
+	Linear linalg.Stack
+	// Nonlinear is the pattern of the first derivatives of N; empty if A is affine.
+	Nonlinear linalg.Stack
+}
+
+// Values holds the functions at a point.
+type Values struct {
+	F      float64
+	G      []float64
+	Blocks []linalg.Sym // N_k(x); not read for an affine block, and may be nil if all are
+}
+
+// Gradients holds the first derivatives at a point.
+type Gradients struct {
+	F      []float64   // dense
+	G      []float64   // laid out as Structure.Jacobian
+	Blocks [][]float64 // laid out as each block's Nonlinear
+}
+
+// Weights says how much each function counts in a Hessian.
+type Weights struct {
+	F      float64
+	G      []float64
+	Blocks []linalg.Sym // dense; order 0 for an affine block
+}

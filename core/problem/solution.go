@@ -1,0 +1,23 @@
+package problem
+
+import "github.com/labrun-opt/labrun/core/linalg"
+
+// Solution is a point with its multipliers, which make this Lagrangian stationary:
+//
+//	f(x) + Bounds'x + Constraints'g(x) + Σ <Blocks[k].Upper - Blocks[k].Lower, A_k(x)>
+//
+// with -f in place of f when maximising. A scalar multiplier is thus positive at an
+// upper bound and negative at a lower one. Multipliers that are absent count as zero.
+type Solution struct {
+	X           []float64
+	Bounds      []float64
+	Constraints []float64
+	Blocks      []BlockMultipliers
+}
+
+// BlockMultipliers holds the positive semidefinite multipliers of a block's two
+// eigenvalue bounds, dense or sparse. A side with no bound has order 0.
+// For an SDPA problem, Lower is the dual matrix Y.
+type BlockMultipliers struct {
+	Lower, Upper linalg.Sym
+}
