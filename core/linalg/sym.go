@@ -22,6 +22,14 @@ type Entry struct {
 	Val      float64
 }
 
+// Multiplicity returns how often the entry occurs in its symmetric matrix: 1 or 2.
+func (e Entry) Multiplicity() float64 {
+	if e.Row == e.Col {
+		return 1
+	}
+	return 2
+}
+
 // NewSym returns a dense zero matrix.
 func NewSym(n int) Sym { return Sym{N: n, Val: make([]float64, n*n)} }
 
@@ -106,36 +114,25 @@ func (s Sym) Clone() Sym {
 	return s
 }
 
-// Sparse is a sparse matrix stored by columns: column j has the rows
-// Row[Ptr[j]:Ptr[j+1]], in ascending order, and the values at the same places of Val.
-type Sparse struct {
-	Rows     int
-	Ptr, Row []int32
-	Val      []float64
-}
-
-// Cols returns the number of columns.
-func (s Sparse) Cols() int { return max(len(s.Ptr)-1, 0) }
-
-// Stack is one sparse symmetric matrix for each listed variable. Matrix k belongs
-// to variable Var[k], which ascends with k. Its entries are at Ptr[k]:Ptr[k+1] of
-// Row, Col and Val; they have Row >= Col, and no position comes twice.
-type Stack struct {
-	Var, Ptr, Row, Col []int32
-	Val                []float64
-}
-
-// Append adds the matrix of a variable beyond those listed so far. It treats
-// entries as SparseSym does, and adds nothing if there are none.
-func (s *Stack) Append(variable int, entries []Entry) {
-	if len(entries) == 0 {
+// AddProduct adds S·x to y. Of a dense matrix it reads only the lower triangle.
+func (s Sym) AddProduct(x, y []float64) {
+	if s.IsDense() {
+		for i := range s.N {
+			row := s.Val[i*s.N : i*s.N+i]
+			y[i] += Dot(row, x[:i]) + s.Val[i*s.N+i]*x[i]
+			Axpy(x[i], row, y[:i])
+		}
 		return
 	}
-	if len(s.Ptr) == 0 {
-		s.Ptr = append(s.Ptr, 0)
+	for j := range s.N {
+		sum := 0.0
+		for k := s.Ptr[j]; k < s.Ptr[j+1]; k++ {
+			i := s.Row[k]
+			sum += s.Val[k] * x[i]
+			if int(i) != j {
+				y[i] += s.Val[k] * x[j]
+			}
+		}
+		y[j] += sum
 	}
-	for _, e := range canonical(entries) {
-		s.Row, s.Col, s.Val = append(s.Row, e.Row), append(s.Col, e.Col), append(s.Val, e.Val)
-	}
-	s.Var, s.Ptr = append(s.Var, int32(variable)), append(s.Ptr, int32(len(s.Row)))
 }

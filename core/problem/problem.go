@@ -39,6 +39,17 @@ type Structure struct {
 	Maximize bool // maximise f instead
 }
 
+// IsLinearSDP reports whether solutions are judged by the DIMACS errors.
+func (s Structure) IsLinearSDP() bool { return s.Class == Linear && len(s.Blocks) > 0 }
+
+// Sense returns the factor that makes f an objective to minimise.
+func (s Structure) Sense() float64 {
+	if s.Maximize {
+		return -1
+	}
+	return 1
+}
+
 // Class is a promise about the functions, which lets the solver use faster
 // methods and prove infeasibility.
 type Class int
@@ -64,6 +75,21 @@ func AtLeast(lower float64) Bound { return Bound{Lower: lower, Upper: math.Inf(1
 // AtMost returns the bound (-Inf, upper].
 func AtMost(upper float64) Bound { return Bound{Lower: math.Inf(-1), Upper: upper} }
 
+// Side is one end of a Bound, which asks for Sign·(value - Limit) <= 0.
+type Side struct {
+	Sign, Limit float64
+}
+
+// Sides yields the finite ends, the lower one first.
+func (b Bound) Sides(yield func(Side) bool) {
+	if !math.IsInf(b.Lower, 0) && !yield(Side{-1, b.Lower}) {
+		return
+	}
+	if !math.IsInf(b.Upper, 0) {
+		yield(Side{1, b.Upper})
+	}
+}
+
 // Block is a bound on the eigenvalues of A(x) = Const + Σ x_i Linear_i + N(x).
 // Const gives the order, and may be sparse with no entries.
 type Block struct {
@@ -73,6 +99,9 @@ type Block struct {
 	// Nonlinear is the pattern of the first derivatives of N; empty if A is affine.
 	Nonlinear linalg.Stack
 }
+
+// IsAffine reports whether the block has no nonlinear part.
+func (b Block) IsAffine() bool { return len(b.Nonlinear.Var) == 0 }
 
 // Values holds the functions at a point.
 type Values struct {

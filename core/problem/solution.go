@@ -21,3 +21,11 @@ type Solution struct {
 type BlockMultipliers struct {
 	Lower, Upper linalg.Sym
 }
+
+// Side returns the multiplier of one side of the bound.
+func (m *BlockMultipliers) Side(side Side) *linalg.Sym {
+	if side.Sign < 0 {
+		return &m.Lower
+	}
+	return &m.Upper
+}

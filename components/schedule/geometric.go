@@ -1,0 +1,37 @@
+// Package schedule holds the built-in rules for the penalty parameters and the inner tolerance.
+package schedule
+
+import (
+	"math"
+
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/registry"
+)
+
+// Specs lists the components of this package.
+var Specs = []registry.Spec{geometricSpec, predictorSpec}
+
+// Geometric lowers both penalties by a constant factor. The inner tolerance follows
+// the error of the outer iteration: a fixed one would limit the accuracy.
+type Geometric struct {
+	Factor     float64 `toml:"factor" range:"(0,1]" doc:"What the penalties are multiplied by in each outer iteration."`
+	Floor      float64 `toml:"floor" range:"(0,inf)" doc:"The least penalty."`
+	InnerShare float64 `toml:"inner_share" range:"[0,inf)" doc:"The inner tolerance, as a share of the error in feasibility and complementarity; 0 keeps it fixed."`
+	InnerFloor float64 `toml:"inner_floor" range:"(0,1)" doc:"The least inner tolerance, relative to the gradient of the objective. Keep it below the accuracy you ask for."`
+}
+
+var defaults = Geometric{Factor: 0.5, Floor: 1e-6, InnerShare: 0.1, InnerFloor: 3e-8}
+
+var geometricSpec = registry.Define(core.ScheduleSlot, "geometric", "Lower the penalties by a constant factor.",
+	func() core.Schedule { g := defaults; return &g })
+
+// Next implements core.Schedule.
+func (g *Geometric) Next(at core.Progress) (core.Plan, error) {
+	next := at.Params
+	next.ScalarPenalty = max(g.Factor*next.ScalarPenalty, g.Floor)
+	next.MatrixPenalty = max(g.Factor*next.MatrixPenalty, g.Floor)
+	if outer := max(at.Errors.Feasibility, math.Abs(at.Errors.Gap), math.Abs(at.Errors.Complementarity)); g.InnerShare > 0 && !math.IsNaN(outer) {
+		next.InnerTolerance = min(next.InnerTolerance, max(g.InnerShare*outer, g.InnerFloor)*at.GradientScale)
+	}
+	return core.Plan{Params: next}, nil
+}

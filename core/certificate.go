@@ -1,0 +1,75 @@
+package core
+
+import (
+	"math"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/internal/model"
+	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/problem"
+)
+
+// certify looks for a proof of infeasibility in the multipliers, and for an improving
+// ray in x and in the last direction d. residual is the gradient of the Lagrangian.
+// The tests here are cheap filters; only the problem's own judge confirms a proof.
+func (r *run) certify(p *model.Point, w model.BlockDiag, residual, d []float64) error {
+	if r.model.Source.Class == problem.Nonlinear {
+		return nil
+	}
+	if err := r.tryInfeasible(p, w, residual); err != nil {
+		return err
+	}
+	if err := r.tryRay(d); err != nil {
+		return err
+	}
+	return r.tryRay(p.X)
+}
+
+func (r *run) tryInfeasible(p *model.Point, w model.BlockDiag, residual []float64) error {
+	adjoint := slices.Clone(residual)
+	linalg.Axpy(-1, r.model.Gradient, adjoint)
+	constant := p.C.Dot(w) - linalg.Dot(p.X, adjoint)
+	if !(r.scales.Relative(adjoint)*r.scales.Constant < problem.CertificateTolerance*constant) {
+		return nil
+	}
+	proved, err := r.model.Source.ProvesInfeasible(r.model.Solution(p.X, w))
+	if err != nil || !proved {
+		return err
+	}
+	r.best.set(p.X, w, 0)
+	return provedInfeasible
+}
+
+func (r *run) tryRay(y []float64) error {
+	gain := -linalg.Dot(r.model.Gradient, y)
+	if r.model.Source.Class != problem.Linear || !(gain > 0) {
+		return nil
+	}
+	allowed := min(problem.CertificateTolerance*gain/r.scales.Relative(r.model.Gradient), math.MaxFloat64)
+	if !r.model.Recedes(y, allowed) {
+		return nil
+	}
+	proved, err := r.model.Source.ProvesRay(y)
+	if err != nil || !proved {
+		return err
+	}
+	r.ray = slices.Clone(y)
+	return foundRay
+}
+
+// findVacantRay looks for a variable that has a cost and is in no constraint.
+func (r *run) findVacantRay() error {
+	if r.model.Source.Class != problem.Linear {
+		return nil
+	}
+	if err := r.model.Differentiate(r.best.x); err != nil {
+		return err
+	}
+	y := make([]float64, r.model.N)
+	for i, scale := range r.scales.Variable {
+		if scale == 0 {
+			y[i] = -r.model.Gradient[i]
+		}
+	}
+	return r.tryRay(y)
+}

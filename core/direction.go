@@ -1,0 +1,142 @@
+package core
+
+import (
+	"math"
+
+	"github.com/labrun-opt/labrun/core/internal/model"
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// direction is a change of the primal-dual iterate.
+type direction struct {
+	d  []float64
+	dP float64
+	dT *model.Tangent // dP·I - op(d)
+	dW model.BlockDiag
+	// target is the Y of the equation T·(W + dW) = κ·I + Y + op(d)·W.
+	target model.BlockDiag
+}
+
+func newDirection(m *model.Model) direction {
+	return direction{dT: m.NewTangent(), dW: m.NewBlockDiag(), target: m.NewBlockDiag()}
+}
+
+// factor prepares the Newton matrix [trace(W A_i Z A_j)].
+func (s *path) factor() error {
+	s.tFactors.Invert(s.z)
+	c := model.Curvature{X: s.at.X, Multipliers: s.w, Scalar: s.work.Scalar}
+	for i := range c.Scalar {
+		c.Scalar[i] = s.w.Scalar[i] * s.z.Scalar[i]
+	}
+	c.Scalar = append([]float64(nil), c.Scalar...)
+	for k := range s.w.Matrix {
+		c.T, c.S = append(c.T, s.w.Matrix[k:k+1]), append(c.S, s.z.Matrix[k:k+1])
+	}
+	if err := s.system.Set(c); err != nil {
+		return err
+	}
+	return s.system.factor(true)
+}
+
+// predict aims at κ = 0, and in phase 1 at P = 0 too.
+func (s *path) predict() error {
+	dP := -s.penalty
+	if s.secondPhase {
+		dP = 0
+	}
+	s.target.Combine(s.penalty, s.w, 0, s.w)
+	return s.solveFor(0, dP)
+}
+
+// correct aims at the given κ and change of P, allowing for the product dT·dW that
+// the predictor left out.
+func (s *path) correct(kappa, dP float64) error {
+	s.dT.Mul(s.dW, s.target)
+	s.target.Combine(s.penalty, s.w, -1, s.target)
+	if err := s.solveFor(kappa, dP); err != nil || s.previousError > 1e-3 {
+		return err
+	}
+	return s.refine()
+}
+
+// solveFor finds the direction with W + dW = κ·Z + sym(Z·(Y + op(d)·W)) and
+// ∇f + adj(W + dW) = 0, where Y is the target.
+func (s *path) solveFor(kappa, dP float64) (err error) {
+	gradient := append([]float64(nil), s.model.Gradient...)
+	s.model.AddAdjoint(kappa, s.z, gradient)
+	s.model.AddAdjointOfProduct(1, s.z, s.target, gradient)
+	if s.d, err = s.system.descend(gradient, s.options.SolveTolerance); err != nil {
+		return err
+	}
+	s.dT.Set(1, s.d, 0)
+	s.dT.Mul(s.w, s.work)
+	s.work.Combine(1, s.work, 1, s.target)
+	s.dW.Combine(kappa, s.z, -1, s.w)
+	s.dW.AddSymmetrizedProduct(s.z, s.work)
+	s.dP = dP
+	s.dT.Set(-1, s.d, dP)
+	return nil
+}
+
+// refine removes what rounding left of ∇f + adj(W + dW), while that helps and matters.
+func (s *path) refine() error {
+	residual := func(dW model.BlockDiag) ([]float64, float64) {
+		r := append([]float64(nil), s.residual...)
+		s.model.AddAdjoint(1, dW, r)
+		return r, linalg.Norm2(r)
+	}
+	r, norm := residual(s.dW)
+	for range 2 {
+		// It also enters the gap, through x'r.
+		effect := max(norm/s.model.GradientScale(), math.Abs(linalg.Dot(r, s.at.X))/(1+math.Abs(s.at.F)))
+		if effect < 1e-4*s.previousError {
+			break
+		}
+		e, err := s.system.descend(r, s.options.SolveTolerance)
+		if err != nil {
+			return err
+		}
+		s.work.Copy(s.dW)
+		s.system.AddResponse(e, s.work)
+		next, nextNorm := residual(s.work)
+		if !(nextNorm < norm) {
+			break
+		}
+		r, norm, s.dW, s.work = next, nextNorm, s.work, s.dW
+		linalg.Axpy(1, e, s.d)
+	}
+	s.dT.Set(-1, s.d, s.dP)
+	return nil
+}
+
+// stepsToBoundary returns the lengths, at most 1, that take T and W the given share
+// of the way to being singular.
+func (s *path) stepsToBoundary(share float64) (a, b float64) {
+	return share * s.tFactors.MaxStepAlong(s.dT, 1/share), share * s.wFactors.MaxStep(s.dW, 1/share)
+}
+
+// centring returns κ and the change of P, by Mehrotra's rule: the more of the
+// complementarity the predictor's steps a and b remove, the less centring.
+func (s *path) centring(a, b float64) (kappa, dP float64) {
+	s.work.Combine(1, s.w, b, s.dW)
+	if !s.secondPhase {
+		now := s.penalty*s.w.Trace() - s.at.C.Dot(s.w)
+		predicted := s.penalty*s.work.Trace() - s.at.C.Dot(s.work) + a*s.dT.Dot(s.work)
+		sigma := shrinkage(predicted*predicted, now*now)
+		return sigma * now / s.order, -(1 - sigma) * s.penalty
+	}
+	// Here A(x) has eigenvalues of both signs, so measure A·W by its square.
+	s.target.Copy(s.at.C)
+	s.dT.AddTo(-a, s.target)
+	now := math.Abs(s.model.TraceOfSquaredProduct(s.at.C, s.w))
+	predicted := math.Abs(s.model.TraceOfSquaredProduct(s.target, s.work))
+	sigma := max(shrinkage(predicted, now), math.Pow(1-min(a, b), 3))
+	return sigma * math.Sqrt(now/s.order), 0
+}
+
+func shrinkage(after, before float64) float64 {
+	if after < before {
+		return after / before
+	}
+	return 1
+}

@@ -1,0 +1,169 @@
+// Package lmi holds the derivatives A_i of one matrix constraint, and computes
+// with them: op(d) = Σ d_i A_i, its adjoint, and the Hessian terms trace(T A_i S A_j).
+package lmi
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// Operator is the linear map op(d) = Σ d_i A_i.
+//
+// All its sums live on one fixed pattern: the lower-triangle positions that any A_i
+// uses, and the diagonal. The matrices are ordered from sparsest to densest and the
+// positions by first use, so the first k matrices need only a prefix of the pattern.
+type Operator struct {
+	N    int
+	Vars []int32 // the variable of each matrix
+
+	ptr      []int32   // matrix k has the entries ptr[k]:ptr[k+1]
+	position []int32   // of each entry, in the pattern
+	value    []float64 // of each entry
+	origin   []int32   // of each entry, in the stack it came from
+
+	row, col []int32 // the pattern
+	reach    []int32 // matrices 0..k use the positions below reach[k]
+	diagonal []int32 // the position of each diagonal entry
+	full     rowIndex
+
+	plans   []rowPlan // made by the first assembly
+	scratch *Scratch
+}
+
+// Scratch is workspace that operators share. It serves one goroutine.
+type Scratch struct {
+	pattern, line, weights []float64
+	left, right, product   []float64
+	packed, swapped        []float64
+}
+
+// sized returns *buffer with length n and any content.
+func sized(buffer *[]float64, n int) []float64 {
+	if cap(*buffer) < n {
+		*buffer = make([]float64, n)
+	}
+	return (*buffer)[:n]
+}
+
+func matrixIn(buffer *[]float64, rows, cols int) linalg.Matrix {
+	return linalg.View(rows, cols, sized(buffer, rows*cols))
+}
+
+// New returns the operator of a stack of matrices of order n. A position may come
+// twice in one matrix; the values add up.
+func New(n int, stack linalg.Stack, scratch *Scratch) *Operator {
+	order := make([]int, len(stack.Var))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Compare(stack.Ptr[a+1]-stack.Ptr[a], stack.Ptr[b+1]-stack.Ptr[b])
+	})
+	entries := len(stack.Row)
+	o := &Operator{
+		N: n, scratch: scratch, ptr: make([]int32, 1, len(order)+1),
+		position: make([]int32, 0, entries), origin: make([]int32, 0, entries), value: make([]float64, entries),
+	}
+	numbered := make([]int32, n*(n+1)/2) // a position's number plus one
+	number := func(r, c int32) int32 {
+		slot := &numbered[int(r)*int(r+1)/2+int(c)]
+		if *slot == 0 {
+			o.row, o.col = append(o.row, r), append(o.col, c)
+			*slot = int32(len(o.row))
+		}
+		return *slot - 1
+	}
+	for _, k := range order {
+		for e := stack.Ptr[k]; e < stack.Ptr[k+1]; e++ {
+			o.position, o.origin = append(o.position, number(stack.Row[e], stack.Col[e])), append(o.origin, e)
+		}
+		o.Vars, o.ptr = append(o.Vars, stack.Var[k]), append(o.ptr, int32(len(o.position)))
+		o.reach = append(o.reach, int32(len(o.row)))
+	}
+	for i := range int32(n) {
+		o.diagonal = append(o.diagonal, number(i, i))
+	}
+	if !o.IsDense() {
+		o.full = newRowIndex(make([]int32, n), len(o.row), func(p int) (int32, int32) { return o.row[p], o.col[p] })
+	}
+	o.SetValues(stack.Val)
+	return o
+}
+
+// SetValues replaces the values, given in the order of the original stack.
+func (o *Operator) SetValues(values []float64) {
+	for e, from := range o.origin {
+		o.value[e] = values[from]
+	}
+}
+
+// IsDense reports whether the pattern is so full that the product kernel,
+// which is about six times faster per entry, beats a loop over the pattern.
+func (o *Operator) IsDense() bool { return 12*len(o.row) > o.N*o.N }
+
+// Adjoint adds alpha·<A_i, W> to dst[i]. It reads the lower triangle of W.
+func (o *Operator) Adjoint(alpha float64, w linalg.Matrix, dst []float64) {
+	folded := sized(&o.scratch.pattern, len(o.row))
+	for p, r := range o.row {
+		folded[p] = 2 * w.Data[int(r)*w.Stride+int(o.col[p])]
+	}
+	o.addTraces(alpha, folded, dst)
+}
+
+// AdjointOfProduct adds alpha·<A_i, Z·Y> to dst[i], for symmetric Z and any Y. It
+// computes only the entries of the product that the pattern needs.
+func (o *Operator) AdjointOfProduct(alpha float64, z, y linalg.Matrix, dst []float64) {
+	folded, work := sized(&o.scratch.pattern, len(o.row)), matrixIn(&o.scratch.product, o.N, o.N)
+	if o.IsDense() {
+		linalg.Gemm(1, z, linalg.Plain, y, linalg.Plain, 0, work)
+		o.fold(work, folded)
+	} else {
+		linalg.Transpose(y, work)
+		for p, r := range o.row {
+			r, c := int(r), int(o.col[p])
+			if entry := linalg.Dot(z.Row(r), work.Row(c)); r == c {
+				folded[p] = 2 * entry
+			} else {
+				folded[p] = entry + linalg.Dot(z.Row(c), work.Row(r))
+			}
+		}
+	}
+	o.addTraces(alpha, folded, dst)
+}
+
+// fold sets folded[p] to G_rc + G_cr, for the leading positions p = (r, c).
+func (o *Operator) fold(g linalg.Matrix, folded []float64) {
+	rows, cols := o.row[:len(folded)], o.col[:len(folded)]
+	for p := range folded {
+		r, c := int(rows[p]), int(cols[p])
+		folded[p] = g.Data[r*g.Stride+c] + g.Data[c*g.Stride+r]
+	}
+}
+
+func (o *Operator) addTraces(alpha float64, folded, dst []float64) {
+	traces := sized(&o.scratch.line, len(o.Vars))
+	o.traces(folded, traces)
+	for k, variable := range o.Vars {
+		dst[variable] += alpha * traces[k]
+	}
+}
+
+// traces sets dst[k] to <A_k, G> for the leading matrices, given G folded. It overwrites folded.
+func (o *Operator) traces(folded, dst []float64) {
+	for _, p := range o.diagonal {
+		if int(p) < len(folded) {
+			folded[p] /= 2 // folding counted it twice
+		}
+	}
+	position, value := o.position, o.value[:len(o.position)]
+	e := 0
+	for k, end := range o.ptr[1 : len(dst)+1] {
+		sum := 0.0
+		for ; e < int(end); e++ {
+			sum += value[e] * folded[position[e]]
+		}
+		dst[k] = sum
+	}
+}

@@ -1,0 +1,94 @@
+package lmi
+
+import "github.com/labrun-opt/labrun/core/linalg"
+
+// Sum is a matrix of the form alpha·op(d) + shift·I, stored on the operator's pattern.
+type Sum struct {
+	op    *Operator
+	value []float64
+}
+
+// NewSum returns a zero Sum.
+func (o *Operator) NewSum() Sum { return Sum{o, make([]float64, len(o.row))} }
+
+// Set makes s equal to alpha·op(d) + shift·I.
+func (s Sum) Set(alpha float64, d []float64, shift float64) {
+	o := s.op
+	clear(s.value)
+	for k, variable := range o.Vars {
+		weight, values := alpha*d[variable], o.value[o.ptr[k]:o.ptr[k+1]]
+		for e, p := range o.position[o.ptr[k]:o.ptr[k+1]] {
+			s.value[p] += weight * values[e]
+		}
+	}
+	for _, p := range o.diagonal {
+		s.value[p] += shift
+	}
+}
+
+// AddTo adds alpha·s to both triangles of dst.
+func (s Sum) AddTo(alpha float64, dst linalg.Matrix) {
+	for p, v := range s.value {
+		r, c := int(s.op.row[p]), int(s.op.col[p])
+		if dst.Data[r*dst.Stride+c] += alpha * v; r != c {
+			dst.Data[c*dst.Stride+r] += alpha * v
+		}
+	}
+}
+
+// LargestDiagonal returns the largest diagonal entry, a lower bound on λmax.
+func (s Sum) LargestDiagonal() float64 {
+	largest := s.value[s.op.diagonal[0]]
+	for _, p := range s.op.diagonal {
+		largest = max(largest, s.value[p])
+	}
+	return largest
+}
+
+// Dot returns <s, W> for symmetric W.
+func (s Sum) Dot(w linalg.Matrix) float64 {
+	sum := 0.0
+	for p, v := range s.value {
+		sum += 2 * v * w.Data[int(s.op.row[p])*w.Stride+int(s.op.col[p])]
+	}
+	for i, p := range s.op.diagonal {
+		sum -= s.value[p] * w.Data[i*w.Stride+i]
+	}
+	return sum
+}
+
+// Mul sets dst to s·B.
+func (s Sum) Mul(b, dst linalg.Matrix) {
+	o := s.op
+	if !o.IsDense() {
+		o.full.mul(s.value, b, dst, o.scratch)
+		return
+	}
+	dense := matrixIn(&o.scratch.product, o.N, o.N)
+	clear(dense.Data)
+	s.AddTo(1, dense)
+	linalg.Gemm(1, dense, linalg.Plain, b, linalg.Plain, 0, dst)
+}
+
+// MulVec sets dst to s·v.
+func (s Sum) MulVec(v, dst []float64) {
+	clear(dst)
+	for p, value := range s.value {
+		r, c := s.op.row[p], s.op.col[p]
+		if dst[r] += value * v[c]; r != c {
+			dst[c] += value * v[r]
+		}
+	}
+}
+
+// mul sets row a of dst to row rows[a] of the indexed matrix times B.
+func (index rowIndex) mul(values []float64, b, dst linalg.Matrix, scratch *Scratch) {
+	weights := sized(&scratch.weights, len(index.item))
+	for k, item := range index.item {
+		weights[k] = values[item]
+	}
+	for a := range index.rows {
+		from, to := index.ptr[a], index.ptr[a+1]
+		linalg.CombineRows(dst.Row(a), weights[from:to], index.col[from:to], b)
+	}
+}

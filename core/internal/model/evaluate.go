@@ -1,0 +1,146 @@
+package model
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/problem"
+)
+
+// Point is x with the objective and the constraints there.
+type Point struct {
+	X []float64
+	F float64
+	C BlockDiag // g and A
+}
+
+// NewPoint returns a point that is yet to be set.
+func (m *Model) NewPoint() *Point {
+	return &Point{X: make([]float64, m.N), C: m.NewBlockDiag()}
+}
+
+// Evaluate computes the functions at p.X.
+func (m *Model) Evaluate(p *Point) error {
+	values, err := m.Source.Values(p.X)
+	if err != nil {
+		return err
+	}
+	p.F = m.objectiveScale * values.F
+	m.Jacobian.TransposedProduct(p.X, p.C.Scalar)
+	for i, r := range m.rows {
+		if r.origin == fromConstraint {
+			p.C.Scalar[i] = r.Sign * (values.G[r.index] - r.Limit)
+		} else {
+			p.C.Scalar[i] += r.constant
+		}
+	}
+	for k, b := range m.Blocks {
+		b.evaluate(p.X, values, p.C.Matrix[k].Matrix())
+	}
+	return nil
+}
+
+func (b *Block) evaluate(x []float64, values problem.Values, a linalg.Matrix) {
+	add := func(e linalg.Entry, weight float64) {
+		r, c := int(e.Row), int(e.Col)
+		if a.Data[r*b.N+c] += weight * e.Val; r != c {
+			a.Data[c*b.N+r] += weight * e.Val
+		}
+	}
+	clear(a.Data)
+	for _, e := range b.constant {
+		add(e, 1)
+	}
+	a.AddDiagonal(-b.Sign * b.Limit)
+	if b.isAffine() {
+		b.Tangent.Set(1, x, 0)
+		b.Tangent.AddTo(1, a)
+		return
+	}
+	for i, e := range b.linear.Entries {
+		add(e, b.Sign*x[i])
+	}
+	for e := range values.Blocks[b.source].Entries {
+		add(e, b.Sign)
+	}
+}
+
+// Undefined names a function that is not finite at p, or returns "".
+func (m *Model) Undefined(p *Point) string {
+	if !finite(p.F) {
+		return "the objective"
+	}
+	for i, g := range p.C.Scalar {
+		if !finite(g) {
+			return m.rows[i].String()
+		}
+	}
+	for k, b := range m.Blocks {
+		if !b.isAffine() && !finite(linalg.NormInf(p.C.Matrix[k].Val)) {
+			return fmt.Sprintf("matrix constraint %d", b.source)
+		}
+	}
+	return ""
+}
+
+func (r row) String() string {
+	return fmt.Sprintf("%s %d", [...]string{"variable", "constraint", "matrix constraint"}[r.origin], r.index)
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// Differentiate sets the first derivatives to those at x.
+func (m *Model) Differentiate(x []float64) error {
+	if m.differentiated && m.Source.Class == problem.Linear {
+		return nil
+	}
+	gradients, err := m.Source.Gradients(x)
+	if err != nil {
+		return err
+	}
+	m.differentiated = true
+	copy(m.Gradient, gradients.F)
+	linalg.Scale(m.objectiveScale, m.Gradient)
+	for i, r := range m.rows {
+		if r.origin == fromConstraint {
+			_, column := m.Jacobian.Column(i)
+			for k, v := range gradients.G[m.Source.Jacobian.Ptr[r.index]:][:len(column)] {
+				column[k] = r.Sign * v
+			}
+		}
+	}
+	for _, b := range m.Blocks {
+		if !b.isAffine() {
+			for e, at := range b.nonlinearAt {
+				b.values[at] = b.Sign * gradients.Blocks[b.source][e]
+			}
+			b.SetValues(b.values)
+		}
+	}
+	return nil
+}
+
+// AddAdjoint adds alpha·(Σ w_i ∇g_i + adj(W)) to dst.
+func (m *Model) AddAdjoint(alpha float64, w BlockDiag, dst []float64) {
+	for i, weight := range w.Scalar {
+		m.addGradient(i, alpha*weight, dst)
+	}
+	for k, b := range m.Blocks {
+		b.Adjoint(alpha, w.Matrix[k].Matrix(), dst)
+	}
+}
+
+// addGradient adds weight·∇g_i to dst.
+func (m *Model) addGradient(i int, weight float64, dst []float64) {
+	variables, coefficients := m.Jacobian.Column(i)
+	for k, variable := range variables {
+		dst[variable] += weight * coefficients[k]
+	}
+}
+
+// LagrangianGradient sets dst to the gradient of the Lagrangian with the multipliers w.
+func (m *Model) LagrangianGradient(w BlockDiag, dst []float64) {
+	copy(dst, m.Gradient)
+	m.AddAdjoint(1, w, dst)
+}

@@ -1,0 +1,131 @@
+package model
+
+import (
+	"math"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// Factors is a positive definite block diagonal matrix X, held as its scalars and
+// the Cholesky factors of its blocks.
+type Factors struct {
+	model   *Model
+	parts   BlockDiag
+	lanczos linalg.Lanczos
+	vector  []float64
+}
+
+// NewFactors returns factors that are yet to be Set.
+func (m *Model) NewFactors() *Factors {
+	return &Factors{model: m, parts: m.NewBlockDiag()}
+}
+
+// Set factors X = shift·I + scale·d, and reports whether it is positive definite.
+func (f *Factors) Set(shift, scale float64, d BlockDiag) bool {
+	for i := range f.model.Inequalities() {
+		if f.parts.Scalar[i] = shift + scale*d.Scalar[i]; !(f.parts.Scalar[i] > 0) {
+			return false
+		}
+	}
+	return f.SetBlocks(shift, scale, d)
+}
+
+// SetBlocks is Set for the blocks alone.
+func (f *Factors) SetBlocks(shift, scale float64, d BlockDiag) bool {
+	for k, l := range f.parts.Matrix {
+		if !linalg.FactorShifted(shift, scale, d.Matrix[k].Matrix(), l.Matrix()) {
+			return false
+		}
+	}
+	return true
+}
+
+// Invert sets dst to X⁻¹.
+func (f *Factors) Invert(dst BlockDiag) {
+	for i := range f.model.Inequalities() {
+		dst.Scalar[i] = 1 / f.parts.Scalar[i]
+	}
+	for k, l := range f.parts.Matrix {
+		linalg.CholeskyInverse(l.Matrix(), dst.Matrix[k].Matrix())
+	}
+}
+
+// MaxStep estimates the largest a <= limit for which X + a·D is positive semidefinite.
+func (f *Factors) MaxStep(d BlockDiag, limit float64) float64 {
+	limit = f.scalarStep(d.Scalar, limit)
+	for k, b := range f.model.Blocks {
+		limit = f.denseStep(k, b, d.Matrix[k].Matrix(), limit)
+	}
+	return limit
+}
+
+// MaxStepAlong is MaxStep for a Tangent.
+func (f *Factors) MaxStepAlong(d *Tangent, limit float64) float64 {
+	return f.MaxBlockStepAlong(d, f.scalarStep(d.Scalar, limit))
+}
+
+// MaxBlockStepAlong is MaxStepAlong for the blocks alone.
+func (f *Factors) MaxBlockStepAlong(d *Tangent, limit float64) float64 {
+	for k, b := range f.model.Blocks {
+		if b.N > explicitOrder && !b.IsDense() {
+			limit = f.implicitStep(k, d.blocks[k].MulVec, limit)
+			continue
+		}
+		clear(b.Work2.Data)
+		d.blocks[k].AddTo(1, b.Work2)
+		limit = f.denseStep(k, b, b.Work2, limit)
+	}
+	return limit
+}
+
+func (f *Factors) scalarStep(d []float64, limit float64) float64 {
+	for i, x := range f.parts.Scalar[:f.model.Inequalities()] {
+		if x+limit*d[i] < 0 {
+			limit = -x / d[i]
+		}
+	}
+	return limit
+}
+
+const (
+	// Up to this order, forming L⁻¹DL⁻ᵀ costs less than a few products with it.
+	explicitOrder = 40
+	// Steps stop at least 1% short of the boundary, so it need not be known much better.
+	stepTolerance = 3e-3
+)
+
+func (f *Factors) denseStep(k int, b *Block, d linalg.Matrix, limit float64) float64 {
+	if b.N > explicitOrder {
+		return f.implicitStep(k, func(v, dst []float64) { linalg.Symv(d, v, dst) }, limit)
+	}
+	l, scaled := f.parts.Matrix[k].Matrix(), b.Work
+	copy(scaled.Data, d.Data)
+	linalg.SolveLeft(l, linalg.Plain, scaled)
+	linalg.SolveRight(l, linalg.Transposed, scaled)
+	// Among many blocks few set a new limit, and one Cholesky test clears the others.
+	if linalg.FactorShifted(1/limit, 1, scaled, b.Work2) {
+		return limit
+	}
+	return f.stepFor(b.N, func(v, dst []float64) { linalg.Symv(scaled, v, dst) }, limit)
+}
+
+func (f *Factors) implicitStep(k int, mul func(v, dst []float64), limit float64) float64 {
+	l := f.parts.Matrix[k].Matrix()
+	return f.stepFor(l.Rows, func(v, dst []float64) {
+		f.vector = append(f.vector[:0], v...)
+		linalg.SolveVector(l, linalg.Transposed, f.vector)
+		mul(f.vector, dst)
+		linalg.SolveVector(l, linalg.Plain, dst)
+	}, limit)
+}
+
+func (f *Factors) stepFor(n int, scaled func(v, dst []float64), limit float64) float64 {
+	least := f.lanczos.Least(n, scaled, stepTolerance, 1/limit)
+	if math.IsNaN(least) {
+		return 0
+	}
+	if least < 0 {
+		return min(limit, -1/least)
+	}
+	return limit
+}

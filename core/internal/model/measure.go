@@ -1,0 +1,104 @@
+package model
+
+import (
+	"math"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/problem"
+)
+
+// Measure says how near a point and its multipliers are to a solution.
+type Measure struct {
+	Errors     problem.Errors
+	Lagrangian float64
+	Gradient   float64 // the Euclidean norm of the Lagrangian's gradient
+	Slackness  float64 // max |w_i g_i|
+	Violation  float64
+}
+
+// Measure computes the errors that need no eigenvalue, by the judge's formulas.
+// residual is the gradient of the Lagrangian. SetViolation and SetSign add the rest.
+func (m *Model) Measure(p *Point, w BlockDiag, residual []float64) Measure {
+	slack, magnitude := 0.0, 0.0
+	at := Measure{Gradient: linalg.Norm2(residual)}
+	for i, g := range p.C.Scalar {
+		product := w.Scalar[i] * g
+		slack, magnitude, at.Slackness = slack-product, magnitude+math.Abs(product), max(at.Slackness, math.Abs(product))
+	}
+	for k, a := range p.C.Matrix {
+		product := linalg.Dot(a.Val, w.Matrix[k].Val)
+		slack, magnitude = slack-product, magnitude+math.Abs(product)
+	}
+	at.Lagrangian = p.F - slack
+	if !m.Source.IsLinearSDP() {
+		at.Errors.Stationarity = linalg.NormInf(residual) / m.GradientScale()
+		at.Errors.Complementarity = magnitude / (1 + math.Abs(p.F))
+		return at
+	}
+	gap := slack + linalg.Dot(p.X, residual)
+	scale := 1 + math.Abs(p.F) + math.Abs(p.F-gap)
+	at.Errors = problem.Errors{Stationarity: at.Gradient / m.GradientScale(), Gap: gap / scale, Complementarity: slack / scale}
+	return at
+}
+
+// GradientScale returns 1 + ‖∇f‖∞.
+func (m *Model) GradientScale() float64 { return 1 + linalg.NormInf(m.Gradient) }
+
+// SetViolation records the largest violation of a constraint.
+func (m *Model) SetViolation(at *Measure, violation float64) {
+	at.Violation, at.Errors.Feasibility = violation, violation/m.violationScale
+}
+
+// SetSign records how far w is outside its cone.
+func (m *Model) SetSign(at *Measure, w BlockDiag) {
+	at.Errors.Sign = m.PositivePart(-1, w)
+	if m.Source.IsLinearSDP() {
+		at.Errors.Sign /= m.GradientScale()
+	}
+}
+
+// PositivePart returns max(0, λmax(sign·d)).
+func (m *Model) PositivePart(sign float64, d BlockDiag) float64 {
+	largest := 0.0
+	for _, v := range d.Scalar {
+		largest = max(largest, sign*v)
+	}
+	for k, b := range m.Blocks {
+		// Only a block that exceeds the largest so far needs its eigenvalues.
+		if a := d.Matrix[k].Matrix(); !linalg.FactorShifted(largest, -sign, a, b.Work) {
+			copy(b.Work.Data, a.Data)
+			eigenvalues := linalg.Eigenvalues(b.Work)
+			largest = max(largest, sign*eigenvalues[0], sign*eigenvalues[b.N-1])
+		}
+	}
+	return largest
+}
+
+// Recedes reports whether no constraint grows along d at a rate above tolerance.
+func (m *Model) Recedes(d []float64, tolerance float64) bool {
+	for i := range m.rows {
+		if !(m.Rate(i, d) <= tolerance) {
+			return false
+		}
+	}
+	for _, b := range m.Blocks {
+		if b.Tangent.Set(1, d, -tolerance); !(b.Tangent.LargestDiagonal() < 0) {
+			return false
+		}
+		clear(b.Work.Data)
+		if b.Tangent.AddTo(-1, b.Work); !linalg.Cholesky(b.Work) {
+			return false
+		}
+	}
+	return true
+}
+
+// Rate returns the derivative of g_i along d.
+func (m *Model) Rate(i int, d []float64) float64 {
+	variables, coefficients := m.Jacobian.Column(i)
+	rate := 0.0
+	for k, variable := range variables {
+		rate += coefficients[k] * d[variable]
+	}
+	return rate
+}

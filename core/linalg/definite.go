@@ -1,0 +1,25 @@
+package linalg
+
+// FactorShifted sets dst to the Cholesky factor of shift·I + scale·A, and reports
+// whether that matrix is positive definite. It reads the lower triangle of A.
+func FactorShifted(shift, scale float64, a, dst Matrix) bool {
+	for i := range a.Rows {
+		row := dst.Row(i)[:i+1]
+		copy(row, a.Row(i))
+		Scale(scale, row)
+		if row[i] += shift; !(row[i] > 0) {
+			return false
+		}
+	}
+	return Cholesky(dst)
+}
+
+// PositivePart returns max(0, λmax(A)) from the lower triangle of A. It overwrites
+// work, a matrix of the same order.
+func PositivePart(a, work Matrix) float64 {
+	if FactorShifted(0, -1, a, work) {
+		return 0
+	}
+	CopyLower(a, work)
+	return max(0, Eigenvalues(work)[a.Rows-1])
+}

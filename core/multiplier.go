@@ -1,0 +1,76 @@
+package core
+
+import (
+	"errors"
+
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/core/registry"
+)
+
+// MultiplierMethod is Algorithm 1 of the paper: it minimises the augmented Lagrangian
+//
+//	F(x) = f(x) + Σ u_i·p·φ(g_i(x)/p) + Σ <U_k, Φ_P(A_k(x))>
+//
+// by Newton's method, updates the multipliers, lowers the penalties, and repeats.
+type MultiplierMethod struct {
+	MaxOuter          int     `toml:"max_outer" range:"[1,inf)" doc:"Limit on outer iterations."`
+	MaxInner          int     `toml:"max_inner" range:"[1,inf)" doc:"Limit on Newton steps in one outer iteration."`
+	InitialMultiplier float64 `toml:"initial_multiplier" range:"(0,inf)" doc:"The first u, and the first U as a multiple of the identity."`
+	InitialPenalty    float64 `toml:"initial_penalty" range:"(0,inf)" doc:"The first p and P, raised if the start needs it."`
+	InnerTolerance    float64 `toml:"inner_tolerance" range:"(0,inf)" doc:"The first α: an inner solve ends when the gradient of F is smaller."`
+	SolveTolerance    float64 `toml:"solve_tolerance" range:"(0,1)" doc:"Relative residual asked of an iterative linear solver."`
+	RelativeShift     bool    `toml:"relative_shift" doc:"In a linear problem, mend a singular Hessian by scaling its diagonal before adding to it."`
+	Corrected         bool    `toml:"corrected" doc:"In a linear problem, also test for stopping after each Newton step, with multipliers corrected to first order."`
+}
+
+// MultiplierSpec registers MultiplierMethod.
+var MultiplierSpec = registry.Define(MethodSlot, "multiplier",
+	"The augmented Lagrangian method of PENLAB, in which every slot has a part.",
+	func() Method {
+		return &MultiplierMethod{
+			MaxOuter: 100, MaxInner: 100, InitialMultiplier: 1, InitialPenalty: 1, InnerTolerance: 1e-2,
+			SolveTolerance: 0.05, RelativeShift: true, Corrected: true,
+		}
+	})
+
+func (*MultiplierMethod) check(_ problem.Structure, pipe Pipeline) error {
+	if pipe.Penalty == nil || pipe.MatrixPenalty == nil || pipe.Multiplier == nil ||
+		pipe.Restriction == nil || pipe.Linesearch == nil || pipe.Schedule == nil {
+		return errors.New("the multiplier method needs a component in every slot of the pipeline")
+	}
+	return nil
+}
+
+func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
+	f, err := newLagrangian(r, method, start)
+	if err != nil {
+		return err
+	}
+	for range method.MaxOuter {
+		r.beginOuter()
+
+		// (i) Find x with ‖∇F(x)‖ <= α, and see whether it solves the problem.
+		if err := f.minimize(); err != nil {
+			return err
+		}
+		if err := f.report(); err != nil {
+			return err
+		}
+
+		// (ii) Update the multipliers, within the restriction.
+		next, err := f.nextMultipliers()
+		if err != nil {
+			return err
+		}
+
+		// (iii) Lower the penalties and the inner tolerance.
+		plan, err := f.nextPlan()
+		if err != nil {
+			return err
+		}
+		if err := f.advance(next, plan); err != nil {
+			return err
+		}
+	}
+	return outOfIterations
+}

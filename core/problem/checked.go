@@ -1,0 +1,104 @@
+package problem
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Checked is a Problem whose structure is known to be sound, and whose results are
+// checked against that structure on every call.
+type Checked struct {
+	Structure
+	source Problem
+}
+
+// Check asks p for its structure and validates it.
+func Check(p Problem) (*Checked, error) {
+	if p == nil {
+		return nil, errors.New("no problem given")
+	}
+	s, err := p.Structure()
+	if err != nil {
+		return nil, err
+	}
+	if err := s.validate(); err != nil {
+		return nil, fmt.Errorf("invalid problem: %w", err)
+	}
+	return &Checked{Structure: s, source: p}, nil
+}
+
+// Values calls the problem's Values.
+func (c *Checked) Values(x []float64) (Values, error) {
+	v, err := c.source.Values(x)
+	if err == nil {
+		err = checkLength("G", len(v.G), len(c.G))
+	}
+	for k, b := range c.Blocks {
+		if err != nil || b.IsAffine() {
+			continue
+		}
+		if k >= len(v.Blocks) || v.Blocks[k].N != b.Const.N {
+			err = fmt.Errorf("block %d needs a matrix of order %d", k, b.Const.N)
+		} else if err = checkSym(v.Blocks[k], true); err != nil {
+			err = fmt.Errorf("block %d: %w", k, err)
+		}
+	}
+	return v, inMethod("Values", err)
+}
+
+// Gradients calls the problem's Gradients.
+func (c *Checked) Gradients(x []float64) (Gradients, error) {
+	g, err := c.source.Gradients(x)
+	if err == nil {
+		err = errors.Join(checkLength("F", len(g.F), len(x)), checkLength("G", len(g.G), len(c.Jacobian.Row)))
+	}
+	for k, b := range c.Blocks {
+		if err == nil && !b.IsAffine() && (k >= len(g.Blocks) || len(g.Blocks[k]) != len(b.Nonlinear.Row)) {
+			err = fmt.Errorf("block %d needs %d values", k, len(b.Nonlinear.Row))
+		}
+	}
+	return g, inMethod("Gradients", err)
+}
+
+// Hessian calls the problem's Hessian.
+func (c *Checked) Hessian(x []float64, w Weights) ([]float64, error) {
+	h, err := c.source.Hessian(x, w)
+	if err == nil {
+		err = checkLength("the result", len(h), storedValues(c.Structure.Hessian))
+	}
+	return h, inMethod("Hessian", err)
+}
+
+func inMethod(method string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("the problem's %s: %w", method, err)
+}
+
+// CheckSolution reports whether s has the sizes of this problem. Multipliers may be absent.
+func (c *Checked) CheckSolution(s Solution) error {
+	err := checkLength("X", len(s.X), len(c.Start))
+	for _, part := range []struct {
+		name      string
+		got, want int
+	}{{"Bounds", len(s.Bounds), len(c.Start)}, {"Constraints", len(s.Constraints), len(c.G)}, {"Blocks", len(s.Blocks), len(c.Blocks)}} {
+		if err == nil && part.got > 0 {
+			err = checkLength(part.name, part.got, part.want)
+		}
+	}
+	for k := 0; err == nil && k < len(s.Blocks); k++ {
+		for side := range c.Blocks[k].Sides {
+			w := s.Blocks[k].Side(side)
+			if n := c.Blocks[k].Const.N; w.N != 0 && w.N != n {
+				err = fmt.Errorf("the multiplier of block %d has order %d, not %d", k, w.N, n)
+			} else if cause := checkSym(*w, true); cause != nil {
+				err = fmt.Errorf("the multiplier of block %d: %w", k, cause)
+			}
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("the solution does not fit the problem: %w", err)
+	}
+	return nil
+}

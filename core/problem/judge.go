@@ -1,0 +1,173 @@
+package problem
+
+import (
+	"iter"
+	"math"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// Judge returns the objective and the optimality errors of s, computed from the
+// problem as it was given. For a linear SDP they are the DIMACS errors. Otherwise
+// stationarity is in the maximum norm relative to 1 + ‖∇f‖∞, complementarity is
+// relative to 1 + |f|, feasibility and sign are absolute, and there is no gap.
+func (c *Checked) Judge(s Solution) (objective float64, e Errors, err error) {
+	t, err := c.tally(s)
+	if err != nil {
+		return math.NaN(), Errors{Stationarity: math.NaN()}, err
+	}
+	f, gradientScale := c.Sense()*t.objective, 1+linalg.NormInf(t.cost)
+	residual := t.adjoint
+	linalg.Axpy(c.Sense(), t.cost, residual)
+	if !c.IsLinearSDP() {
+		return t.objective, Errors{
+			Stationarity:    linalg.NormInf(residual) / gradientScale,
+			Sign:            t.wrongSign,
+			Feasibility:     t.violation,
+			Complementarity: t.slackMagnitude / (1 + math.Abs(f)),
+		}, nil
+	}
+	gap := t.slack + linalg.Dot(s.X, residual)
+	gapScale := 1 + math.Abs(f) + math.Abs(f-gap)
+	return t.objective, Errors{
+		Stationarity:    linalg.Norm2(residual) / gradientScale,
+		Sign:            t.wrongSign / gradientScale,
+		Feasibility:     t.violation / c.ViolationScale(),
+		Gap:             gap / gapScale,
+		Complementarity: t.slack / gapScale,
+	}, nil
+}
+
+// ViolationScale returns what Judge divides the violation by: 1 + max|F_0| for a
+// linear SDP, and otherwise 1.
+func (c *Checked) ViolationScale() float64 {
+	if !c.IsLinearSDP() {
+		return 1
+	}
+	largest := 0.0
+	for _, b := range c.Blocks {
+		for side := range b.Sides {
+			for e := range b.constant(side) {
+				largest = max(largest, math.Abs(e.Val))
+			}
+		}
+	}
+	return 1 + largest
+}
+
+// tally sums up a solution over all constraints, each taken as "value <= 0".
+type tally struct {
+	objective      float64
+	cost           []float64 // ∇f
+	adjoint        []float64 // Σ multiplier · gradient
+	slack          float64   // -Σ multiplier · value
+	slackMagnitude float64   // the same with each term taken positive
+	violation      float64
+	wrongSign      float64
+}
+
+func (c *Checked) tally(s Solution) (*tally, error) {
+	if err := c.CheckSolution(s); err != nil {
+		return nil, err
+	}
+	values, err := c.Values(s.X)
+	if err != nil {
+		return nil, err
+	}
+	t := &tally{objective: values.F, adjoint: make([]float64, len(s.X))}
+	for i, b := range c.X {
+		t.addScalar(b, s.X[i], valueOrZero(s.Bounds, i))
+	}
+	for j, b := range c.G {
+		t.addScalar(b, values.G[j], valueOrZero(s.Constraints, j))
+	}
+	for k, b := range c.Blocks {
+		var nonlinear linalg.Sym
+		if !b.IsAffine() {
+			nonlinear = values.Blocks[k]
+		}
+		for side := range b.Sides {
+			t.addBlock(b.Const.N, concat(b.constant(side), b.variable(side, s.X, nonlinear)), s.multiplier(k, side))
+		}
+	}
+	gradients, err := c.Gradients(s.X)
+	if err != nil {
+		return nil, err
+	}
+	t.cost = gradients.F
+	c.addAdjoint(s, gradients, t.adjoint)
+	return t, nil
+}
+
+func (c *Checked) addAdjoint(s Solution, gradients Gradients, sum []float64) {
+	if len(c.X) > 0 && len(s.Bounds) > 0 {
+		linalg.Axpy(1, s.Bounds, sum)
+	}
+	c.jacobian(gradients).AddProduct(s.Constraints, sum)
+	for k, b := range c.Blocks {
+		if !b.IsAffine() {
+			b.Nonlinear.Val = gradients.Blocks[k]
+		}
+		for side := range b.Sides {
+			w := s.multiplier(k, side)
+			if w.N == 0 {
+				continue
+			}
+			for _, derivatives := range []linalg.Stack{b.Linear, b.Nonlinear} {
+				for i, e := range derivatives.Entries {
+					sum[i] += side.Sign * inner(e, w)
+				}
+			}
+		}
+	}
+}
+
+func (c *Checked) jacobian(gradients Gradients) linalg.Sparse {
+	jacobian := c.Jacobian
+	jacobian.Val = gradients.G
+	return jacobian
+}
+
+func (t *tally) addScalar(b Bound, value, multiplier float64) {
+	t.violation = max(t.violation, b.Lower-value, value-b.Upper)
+	limit := b.Upper
+	if multiplier < 0 {
+		limit = b.Lower
+	}
+	if math.IsInf(limit, 0) {
+		t.wrongSign = max(t.wrongSign, math.Abs(multiplier))
+		return
+	}
+	t.slack += multiplier * (limit - value)
+	if b.Lower != b.Upper {
+		t.slackMagnitude += math.Abs(multiplier * (limit - value))
+	}
+}
+
+func (t *tally) addBlock(order int, value iter.Seq[linalg.Entry], w linalg.Sym) {
+	t.violation = max(t.violation, positivePart(order, 1, value))
+	if w.N == 0 {
+		return
+	}
+	t.wrongSign = max(t.wrongSign, positivePart(order, -1, w.Entries))
+	product := 0.0
+	for e := range value {
+		product += inner(e, w)
+	}
+	t.slack -= product
+	t.slackMagnitude += math.Abs(product)
+}
+
+func (s Solution) multiplier(block int, side Side) linalg.Sym {
+	if len(s.Blocks) == 0 {
+		return linalg.Sym{}
+	}
+	return *s.Blocks[block].Side(side)
+}
+
+func valueOrZero(values []float64, i int) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	return values[i]
+}

@@ -1,0 +1,152 @@
+package core
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/labrun-opt/labrun/core/internal/model"
+	"github.com/labrun-opt/labrun/core/problem"
+)
+
+// run is what both methods share: the model, the Newton system, the best point so
+// far, and the reporting.
+type run struct {
+	ctx    context.Context
+	model  *model.Model
+	pipe   Pipeline
+	system *newtonSystem
+	began  time.Time
+
+	progress Progress
+	events   []Progress // not yet shown to the observers
+	best     record
+
+	scales problem.Scales // if the constraints are affine
+	ray    []float64      // once found, the run looks only for a feasible point
+}
+
+// record keeps the point with the least error, since the last one often is not the best.
+type record struct {
+	x     []float64
+	w     model.BlockDiag
+	error float64
+}
+
+func (b *record) set(x []float64, w model.BlockDiag, worst float64) {
+	copy(b.x, x)
+	b.w.Copy(w)
+	b.error = worst
+}
+
+func (b *record) forget() { b.error = math.Inf(1) }
+
+func newRun(ctx context.Context, m *model.Model, pipe Pipeline, x []float64, began time.Time) (*run, error) {
+	r := &run{ctx: ctx, model: m, pipe: pipe, began: began, best: record{slices.Clone(x), m.NewBlockDiag(), math.Inf(1)}}
+	r.system = &newtonSystem{System: m.NewSystem(), run: r}
+	var err error
+	if m.Source.Class != problem.Nonlinear {
+		r.scales, err = m.Source.Scales()
+	}
+	return r, err
+}
+
+// startAt returns the first point, with the model differentiated there.
+func (r *run) startAt(x []float64) (*model.Point, error) {
+	p := r.model.NewPoint()
+	copy(p.X, x)
+	if err := r.model.Evaluate(p); err != nil {
+		return nil, err
+	}
+	if name := r.model.Undefined(p); name != "" {
+		return nil, fmt.Errorf("%s is not finite at the start", name)
+	}
+	r.progress.Objective = p.F
+	return p, r.model.Differentiate(p.X)
+}
+
+// measure returns all errors of a point whose multipliers may lie outside their cone.
+func (r *run) measure(p *model.Point, w model.BlockDiag) model.Measure {
+	residual := make([]float64, r.model.N)
+	r.model.LagrangianGradient(w, residual)
+	at := r.model.Measure(p, w, residual)
+	r.model.SetViolation(&at, r.model.PositivePart(1, p.C))
+	r.model.SetSign(&at, w)
+	return at
+}
+
+// describe puts a measured point into the progress.
+func (r *run) describe(p *model.Point, at model.Measure) {
+	now := &r.progress
+	now.Objective, now.Errors, now.GradientScale = p.F, at.Errors, r.model.GradientScale()
+	now.Gradient, now.Violation, now.Slackness = at.Gradient, at.Violation, at.Slackness
+}
+
+// offer keeps a fully measured point if it is the best so far, and returns an ending
+// if the run may stop there.
+func (r *run) offer(p *model.Point, w model.BlockDiag, at model.Measure) error {
+	r.describe(p, at)
+	worst := at.Errors.Worst()
+	if r.ray != nil {
+		worst = at.Errors.Feasibility
+	}
+	if worst < r.best.error {
+		r.best.set(p.X, w, worst)
+	}
+	if r.ray != nil {
+		if worst <= problem.CertificateTolerance {
+			return foundFeasible
+		}
+		return nil
+	}
+	stop, err := r.pipe.Stop.Stop(r.progress)
+	if err == nil && stop {
+		return stopped
+	}
+	return inSlot(StopSlot.Name, err)
+}
+
+// beginOuter starts the count of an outer iteration.
+func (r *run) beginOuter() {
+	now := &r.progress
+	now.Outer, now.Inner, now.Previous = now.Outer+1, 0, now.Objective
+}
+
+// countStep records a Newton step as an event.
+func (r *run) countStep(length float64) {
+	now := &r.progress
+	now.Inner, now.Steps, now.StepLength, now.Final = now.Inner+1, now.Steps+1, length, false
+	now.Seconds = time.Since(r.began).Seconds()
+	r.events = append(r.events, *now)
+}
+
+// flush ends an outer iteration, and shows its events to the observers.
+func (r *run) flush() error {
+	if len(r.events) == 0 {
+		return nil
+	}
+	events := r.events
+	r.progress.Final, r.progress.Seconds = true, time.Since(r.began).Seconds()
+	events[len(events)-1], r.events = r.progress, events[:0]
+	for _, observer := range r.pipe.Observers {
+		if err := observer.Observe(events); err != nil {
+			return inSlot(ObserverSlot.Name, err)
+		}
+	}
+	return nil
+}
+
+// patience notices when the best error has not fallen by a tenth for some rounds.
+type patience struct {
+	level float64
+	idle  int
+}
+
+func (p *patience) exhausted(best float64, rounds int) bool {
+	if p.idle++; p.level == 0 || best < 0.9*p.level {
+		p.level, p.idle = best, 0
+	}
+	return p.idle >= rounds
+}

@@ -1,0 +1,119 @@
+package core
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/labrun-opt/labrun/core/internal/model"
+	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/problem"
+)
+
+// Method is an outer loop: a *MultiplierMethod or a *PrimalDual.
+type Method interface {
+	// check reports whether the method can run with this problem and pipeline.
+	check(problem.Structure, Pipeline) error
+	// solve runs until it has an error to return; an *ending is the usual one.
+	solve(r *run, start problem.Solution) error
+}
+
+// Solve solves a problem from its own start. When ctx ends it returns the best point
+// so far. An error with the status Failed arose during the run, and the result then
+// holds the best point too; an error with no status means that nothing was run.
+func Solve(ctx context.Context, p problem.Problem, pipe Pipeline) (Result, error) {
+	return SolveFrom(ctx, p, pipe, problem.Solution{})
+}
+
+// SolveFrom is Solve from a given point, and from its multipliers if it has any.
+func SolveFrom(ctx context.Context, p problem.Problem, pipe Pipeline, start problem.Solution) (Result, error) {
+	began := time.Now()
+	source, err := problem.Check(p)
+	if err != nil {
+		return Result{}, err
+	}
+	if start.X == nil {
+		start.X = source.Start
+	}
+	if err := errors.Join(checkStart(source, start), pipe.check(source.Structure)); err != nil {
+		return Result{}, err
+	}
+	r, err := newRun(ctx, model.New(source), pipe, start.X, began)
+	if err != nil {
+		return Result{}, err
+	}
+	result, err := r.judge(r.solve(start))
+	result.Seconds = time.Since(began).Seconds()
+	return result, err
+}
+
+func checkStart(source *problem.Checked, start problem.Solution) error {
+	for i, v := range start.X {
+		if math.IsNaN(v - v) {
+			return fmt.Errorf("variable %d starts at %g", i, v)
+		}
+	}
+	return source.CheckSolution(start)
+}
+
+func (pipe Pipeline) check(s problem.Structure) error {
+	if pipe.Method == nil || pipe.Linsolve == nil || pipe.Stop == nil {
+		return errors.New("a pipeline needs a Method, a Linsolve and a Stop")
+	}
+	return pipe.Method.check(s, pipe)
+}
+
+// solve runs the method. A ray proves nothing about an infeasible problem, so once
+// there is one, the method runs again in search of a feasible point.
+func (r *run) solve(start problem.Solution) error {
+	err := r.findVacantRay()
+	if err == nil {
+		err = r.pipe.Method.solve(r, start)
+	}
+	if errors.Is(err, foundRay) {
+		r.model.DropObjective()
+		r.best.forget()
+		err = r.pipe.Method.solve(r, problem.Solution{X: start.X})
+	}
+	if observed := r.flush(); observed != nil {
+		return observed
+	}
+	return err
+}
+
+// judge gives the verdict. It rests on the problem's data and the returned point:
+// how the run ended only tells apart the ways of not having succeeded.
+func (r *run) judge(cause error) (Result, error) {
+	result := Result{
+		Solution: r.model.Solution(r.best.x, r.best.w), Message: cause.Error(),
+		OuterIterations: r.progress.Outer, NewtonSteps: r.progress.Steps,
+	}
+	var err error
+	result.Objective, result.Errors, err = r.model.Source.Judge(result.Solution)
+	result.KKTError = result.Errors.Worst()
+
+	var end *ending
+	switch {
+	case !errors.As(cause, &end):
+		result.Status = Failed
+		return result, cause
+	case err != nil:
+		result.Status, result.Message = Failed, err.Error()
+	case end == provedInfeasible:
+		result.Status = Infeasible
+	case r.ray != nil && result.Errors.Feasibility <= OptimalError:
+		result.Status, result.Message, result.Ray = Unbounded, "a feasible point and an improving ray were found", r.ray
+		linalg.Scale(1/linalg.Norm2(r.ray), result.Ray)
+	case r.ray != nil:
+		result.Status, result.Message = end.status, "an improving ray was found but no feasible point: "+end.message
+	case result.KKTError <= OptimalError:
+		result.Status = Optimal
+	case end.status == Stalled && result.KKTError <= InaccurateError:
+		result.Status = Inaccurate
+	default:
+		result.Status = end.status
+	}
+	return result, err
+}
