@@ -30,11 +30,16 @@ func (l *Lanczos) Least(n int, apply func(v, dst []float64), tol, scale float64)
 	for k := 1; ; k++ {
 		next, known, overlap := basis.Row(k), basis.Slice(0, k, 0, n), l.overlap[:k]
 		apply(basis.Row(k-1), next)
+		alpha := Dot(basis.Row(k-1), next)
+		if Axpy(-alpha, basis.Row(k-1), next); k > 1 {
+			Axpy(-l.beta[k-2], basis.Row(k-2), next)
+		}
+		// The recurrence cancels most of next when eigenvalues cluster, so orthogonalise again.
 		Gemv(1, known, Plain, next, 0, overlap)
 		Gemv(-1, known, Transposed, overlap, 1, next)
 		norm := Norm2(next)
-		l.alpha, l.beta = append(l.alpha, overlap[k-1]), append(l.beta, norm)
-		exhausted := !(norm > 1e-10*math.Abs(overlap[k-1]))
+		l.alpha, l.beta = append(l.alpha, alpha), append(l.beta, norm)
+		exhausted := !(norm > 1e-10*math.Abs(alpha))
 		if k >= lanczosMinSteps || k == steps || exhausted {
 			theta, residual := l.leastRitzPair()
 			if k == steps || exhausted || residual <= tol*max(math.Abs(theta), scale) {
