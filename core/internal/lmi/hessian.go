@@ -43,7 +43,7 @@ func (o *Operator) plan() {
 	if o.plans != nil {
 		return
 	}
-	o.plans = make([]rowPlan, len(o.Vars))
+	o.plans = make([]rowPlan, len(o.reach))
 	counter := make([]int32, o.N)
 	for k := range o.plans {
 		positions := o.position[o.ptr[k]:o.ptr[k+1]]
@@ -76,6 +76,9 @@ func (o *Operator) Assemble(t, s linalg.Matrix, add func(k int, row []float64)) 
 		}
 		o.traces(folded, line[:k+1])
 		add(k, line[:k+1])
+	}
+	if o.rankOnes.vars != nil {
+		o.assembleRankOnes(t, s, add)
 	}
 }
 
@@ -141,7 +144,12 @@ func (o *Operator) factors(k int, t, s linalg.Matrix) (left, right linalg.Matrix
 // AddDiagonal adds trace(T A_i S A_i) to dst[i].
 func (o *Operator) AddDiagonal(t, s linalg.Matrix, dst []float64) {
 	o.plan()
-	for k, variable := range o.Vars {
+	r := &o.rankOnes
+	ta, sa := r.times(t, linalg.Plain, &o.scratch.left), r.times(s, linalg.Plain, &o.scratch.right)
+	for k, variable := range r.vars {
+		dst[variable] += linalg.Dot(r.vectors.Row(k), ta.Row(k)) * linalg.Dot(r.vectors.Row(k), sa.Row(k))
+	}
+	for k, variable := range o.Vars[:len(o.reach)] {
 		first, end := o.ptr[k], o.ptr[k+1]
 		if end-first == 1 {
 			r, c, v := int(o.row[o.position[first]]), int(o.col[o.position[first]]), o.value[first]

@@ -16,7 +16,7 @@ import (
 // positions by first use, so the first k matrices need only a prefix of the pattern.
 type Operator struct {
 	N    int
-	Vars []int32 // the variable of each matrix
+	Vars []int32 // the variable of each matrix: first those on the pattern, then the rank ones
 
 	ptr      []int32   // matrix k has the entries ptr[k]:ptr[k+1]
 	position []int32   // of each entry, in the pattern
@@ -27,6 +27,8 @@ type Operator struct {
 	reach    []int32 // matrices 0..k use the positions below reach[k]
 	diagonal []int32 // the position of each diagonal entry
 	full     rowIndex
+
+	rankOnes rankOnes
 
 	plans   []rowPlan // made by the first assembly
 	scratch *Scratch
@@ -51,20 +53,33 @@ func matrixIn(buffer *[]float64, rows, cols int) linalg.Matrix {
 	return linalg.View(rows, cols, sized(buffer, rows*cols))
 }
 
-// New returns the operator of a stack of matrices of order n. A position may come
-// twice in one matrix; the values add up.
+// New returns the operator of a stack of matrices of order n, whose values are final.
 func New(n int, stack linalg.Stack, scratch *Scratch) *Operator {
+	var r rankOnes
+	o := newOnPattern(n, stack, r.extract(n, stack), scratch)
+	o.rankOnes, o.Vars = r, append(o.Vars, r.vars...)
+	return o
+}
+
+// NewVarying returns an operator whose values SetValues may change. A position may
+// come twice in one matrix; the values add up.
+func NewVarying(n int, stack linalg.Stack, scratch *Scratch) *Operator {
 	order := make([]int, len(stack.Var))
 	for k := range order {
 		order[k] = k
 	}
+	return newOnPattern(n, stack, order, scratch)
+}
+
+// newOnPattern takes the listed matrices of the stack.
+func newOnPattern(n int, stack linalg.Stack, order []int, scratch *Scratch) *Operator {
 	slices.SortStableFunc(order, func(a, b int) int {
 		return cmp.Compare(stack.Ptr[a+1]-stack.Ptr[a], stack.Ptr[b+1]-stack.Ptr[b])
 	})
 	entries := len(stack.Row)
 	o := &Operator{
 		N: n, scratch: scratch, ptr: make([]int32, 1, len(order)+1),
-		position: make([]int32, 0, entries), origin: make([]int32, 0, entries), value: make([]float64, entries),
+		position: make([]int32, 0, entries), origin: make([]int32, 0, entries),
 	}
 	numbered := make([]int32, n*(n+1)/2) // a position's number plus one
 	number := func(r, c int32) int32 {
@@ -88,6 +103,7 @@ func New(n int, stack linalg.Stack, scratch *Scratch) *Operator {
 	if !o.IsDense() {
 		o.full = newRowIndex(make([]int32, n), len(o.row), func(p int) (int32, int32) { return o.row[p], o.col[p] })
 	}
+	o.value = make([]float64, len(o.origin))
 	o.SetValues(stack.Val)
 	return o
 }
@@ -103,13 +119,16 @@ func (o *Operator) SetValues(values []float64) {
 // which is about six times faster per entry, beats a loop over the pattern.
 func (o *Operator) IsDense() bool { return 12*len(o.row) > o.N*o.N }
 
-// Adjoint adds alpha·<A_i, W> to dst[i]. It reads the lower triangle of W.
+// Adjoint adds alpha·<A_i, W> to dst[i], for symmetric W.
 func (o *Operator) Adjoint(alpha float64, w linalg.Matrix, dst []float64) {
 	folded := sized(&o.scratch.pattern, len(o.row))
 	for p, r := range o.row {
 		folded[p] = 2 * w.Data[int(r)*w.Stride+int(o.col[p])]
 	}
 	o.addTraces(alpha, folded, dst)
+	if r := &o.rankOnes; r.vars != nil {
+		r.addPairings(alpha, r.vectors, r.times(w, linalg.Plain, &o.scratch.left), dst)
+	}
 }
 
 // AdjointOfProduct adds alpha·<A_i, Z·Y> to dst[i], for symmetric Z and any Y. It
@@ -131,6 +150,9 @@ func (o *Operator) AdjointOfProduct(alpha float64, z, y linalg.Matrix, dst []flo
 		}
 	}
 	o.addTraces(alpha, folded, dst)
+	if r := &o.rankOnes; r.vars != nil {
+		r.addPairings(alpha, r.times(z, linalg.Plain, &o.scratch.left), r.times(y, linalg.Transposed, &o.scratch.right), dst)
+	}
 }
 
 // fold sets folded[p] to G_rc + G_cr, for the leading positions p = (r, c).
@@ -143,9 +165,9 @@ func (o *Operator) fold(g linalg.Matrix, folded []float64) {
 }
 
 func (o *Operator) addTraces(alpha float64, folded, dst []float64) {
-	traces := sized(&o.scratch.line, len(o.Vars))
+	traces := sized(&o.scratch.line, len(o.reach))
 	o.traces(folded, traces)
-	for k, variable := range o.Vars {
+	for k, variable := range o.Vars[:len(traces)] {
 		dst[variable] += alpha * traces[k]
 	}
 }

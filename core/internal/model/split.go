@@ -93,7 +93,7 @@ func (m *Model) addNonlinearBlock(k int, side problem.Side) {
 	for e, at := range b.linearAt {
 		merged.Val[at] = side.Sign * source.Linear.Val[e]
 	}
-	b.Operator, b.values = lmi.New(source.Const.N, merged, &m.scratch), merged.Val
+	b.Operator, b.values = lmi.NewVarying(source.Const.N, merged, &m.scratch), merged.Val
 	m.Blocks = append(m.Blocks, b)
 }
 
