@@ -1,0 +1,67 @@
+package problems
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/sdpa"
+	"github.com/labrun-opt/labrun/problems/soljson"
+	"github.com/labrun-opt/labrun/problems/textfile"
+)
+
+// SaveSolution writes s in CSDP's format if the name ends in ".sol" and p is a linear
+// SDP with no constraints but its blocks, and otherwise as JSON. It refuses numbers
+// that are not finite. After an error, a file that was there is unchanged.
+func SaveSolution(path string, p problem.Problem, s problem.Solution) error {
+	checked, err := problem.Check(p)
+	if err == nil {
+		err = checked.CheckSolution(s)
+	}
+	if err == nil && !isFinite(s) {
+		err = errors.New("the solution holds numbers that are not finite")
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return textfile.Write(path, func(w io.Writer) error {
+		if strings.EqualFold(filepath.Ext(path), ".sol") && sdpa.HoldsSolution(checked.Structure) {
+			return sdpa.WriteSolution(w, checked, s)
+		}
+		return soljson.Write(w, s)
+	})
+}
+
+// LoadSolution reads a solution of p in either format, told apart by content, and
+// checks its sizes. Any other JSON object with the key "x", such as the one that
+// "labrun solve --json" prints, gives a point with no multipliers.
+func LoadSolution(path string, p problem.Problem) (problem.Solution, error) {
+	checked, err := problem.Check(p)
+	if err != nil {
+		return problem.Solution{}, fmt.Errorf("cannot read %s: %w", path, err)
+	}
+	text, err := textfile.Read(path)
+	if err != nil {
+		return problem.Solution{}, err
+	}
+	if start := bytes.TrimSpace(text); len(start) > 0 && (start[0] == '{' || start[0] == '[') {
+		return soljson.Parse(path, text, checked)
+	}
+	return sdpa.ParseSolution(path, text, checked)
+}
+
+func isFinite(s problem.Solution) bool {
+	parts := [][]float64{s.X, s.Bounds, s.Constraints}
+	for _, b := range s.Blocks {
+		parts = append(parts, b.Lower.Val, b.Upper.Val)
+	}
+	return !slices.ContainsFunc(parts, func(values []float64) bool {
+		return slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	})
+}
