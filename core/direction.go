@@ -49,14 +49,25 @@ func (s *path) predict() error {
 }
 
 // correct aims at the given κ and change of P, allowing for the product dT·dW that
-// the predictor left out.
-func (s *path) correct(kappa, dP float64) error {
+// the predictor left out, and returns the step lengths. The further the predictor
+// reached, the nearer to the boundary they go.
+func (s *path) correct(kappa, dP, reach float64) (a, b float64, err error) {
 	s.dT.Mul(s.dW, s.target)
 	s.target.Combine(s.penalty, s.w, -1, s.target)
-	if err := s.solveFor(kappa, dP); err != nil || s.previousError > 1e-3 {
-		return err
+	for range 2 {
+		if err = s.solveFor(kappa, dP); err == nil && s.previousError <= 1e-3 {
+			err = s.refine()
+		}
+		if err != nil {
+			return 0, 0, err
+		}
+		if a, b = s.stepsToBoundary(0.9 + 0.09*reach); min(a, b) > 0.5*reach {
+			break
+		}
+		// A much shorter step than the predictor's shows that the product misleads.
+		s.target.Combine(s.penalty, s.w, 0, s.w)
 	}
-	return s.refine()
+	return a, b, nil
 }
 
 // solveFor finds the direction with W + dW = κ·Z + sym(Z·(Y + op(d)·W)) and

@@ -24,9 +24,7 @@ type path struct {
 	direction
 	work model.BlockDiag
 
-	secondPhase   bool
-	previousError float64
-	patience      patience
+	phases
 }
 
 func newPath(r *run, options *PrimalDual, start problem.Solution) (*path, error) {
@@ -38,7 +36,7 @@ func newPath(r *run, options *PrimalDual, start problem.Solution) (*path, error)
 	s := &path{
 		run: r, options: options, order: float64(max(1, m.Order())), at: at, z: m.NewBlockDiag(), work: m.NewBlockDiag(),
 		tFactors: m.NewFactors(), wFactors: m.NewFactors(), residual: make([]float64, m.N), direction: newDirection(m),
-		previousError: math.Inf(1),
+		phases: phases{previousError: math.Inf(1)},
 	}
 	var warm bool
 	if s.w, warm = m.Multipliers(start); warm {
@@ -46,10 +44,10 @@ func newPath(r *run, options *PrimalDual, start problem.Solution) (*path, error)
 	} else {
 		s.startCold()
 	}
-	if err == nil && (!s.tFactors.Set(s.penalty, -1, at.C) || !s.wFactors.Set(0, 1, s.w)) {
-		return nil, noStep
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	return s, s.refactor()
 }
 
 // startCold takes T and W large enough to dominate a solution of the size that the
@@ -122,24 +120,4 @@ func (s *path) report() error {
 		return err
 	}
 	return s.flush()
-}
-
-// choosePhase enters phase 2 when phase 1 stalls near a solution, and ends the run
-// when that stalls too.
-func (s *path) choosePhase() error {
-	worst := s.progress.Errors.Worst()
-	slow := worst < 1e-4 && worst > s.previousError/2
-	singular := worst < 1e-2 && s.progress.Shift > 0
-	s.previousError = worst
-	if !s.secondPhase && s.options.SecondPhase && (slow || singular) {
-		s.secondPhase, s.patience = true, patience{}
-		s.penalty = max(s.penalty, 1e-3*(1+math.Abs(s.at.F))/s.w.Trace())
-		if !s.tFactors.Set(s.penalty, -1, s.at.C) {
-			return noStep
-		}
-	}
-	if s.patience.exhausted(s.best.error, 10) && s.best.error < 1e-2 {
-		return noProgress
-	}
-	return nil
 }

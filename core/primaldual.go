@@ -2,7 +2,6 @@ package core
 
 import (
 	"errors"
-	"math"
 
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/registry"
@@ -45,31 +44,32 @@ func (method *PrimalDual) solve(r *run, start problem.Solution) error {
 	}
 	for range method.MaxSteps {
 		r.beginOuter()
-		if err := s.factor(); err != nil {
-			return err
-		}
-
-		// The predictor aims straight at the solution. How far it gets sets the centring.
-		if err := s.predict(); err != nil {
-			return err
-		}
-		a, b := s.stepsToBoundary(1)
-		kappa, dP := s.centring(a, b)
-
-		// The corrector adds the centring and the predictor's second-order term.
-		if err := s.correct(kappa, dP); err != nil {
-			return err
-		}
-		if err := s.move(s.stepsToBoundary(0.9 + 0.09*math.Min(a, b))); err != nil {
-			return err
-		}
-
-		if err := s.report(); err != nil {
-			return err
-		}
-		if err := s.choosePhase(); err != nil {
+		if err := s.choosePhase(s.step()); err != nil {
 			return err
 		}
 	}
 	return outOfIterations
+}
+
+func (s *path) step() error {
+	if err := s.factor(); err != nil {
+		return err
+	}
+
+	// The predictor aims straight at the solution. How far it gets sets the centring.
+	if err := s.predict(); err != nil {
+		return err
+	}
+	a, b := s.stepsToBoundary(1)
+	kappa, dP := s.centring(a, b)
+
+	// The corrector adds the centring and the predictor's second-order term.
+	a, b, err := s.correct(kappa, dP, min(a, b))
+	if err != nil {
+		return err
+	}
+	if err := s.move(a, b); err != nil {
+		return err
+	}
+	return s.report()
 }

@@ -37,6 +37,9 @@ type Structure struct {
 
 	Class    Class
 	Maximize bool // maximise f instead
+
+	// Names for messages; one per variable or constraint, or none.
+	XNames, GNames []string
 }
 
 // IsLinearSDP reports whether solutions are judged by the DIMACS errors.
@@ -67,6 +70,9 @@ const (
 // An infinite end is no bound, and equal ends are an equality.
 type Bound struct {
 	Lower, Upper float64
+	// Strict says that the problem's functions must never be called outside the
+	// bound. It applies to variables and to affine blocks.
+	Strict bool
 }
 
 // AtLeast returns the bound [lower, +Inf).
