@@ -40,20 +40,35 @@ func (o Option) Check(value any) (any, error) {
 		return o.checkNumber(value)
 	case Bool:
 		if _, ok := value.(bool); !ok {
-			return nil, fmt.Errorf("want true or false, got %s", show(value))
+			return nil, fmt.Errorf("want true or false, got %s", Describe(value))
 		}
 		return value, nil
 	case String:
 		text, ok := value.(string)
 		if !ok {
-			return nil, fmt.Errorf("want a string, got %s", show(value))
+			return nil, fmt.Errorf("want a string, got %s", Describe(value))
 		}
 		if len(o.Choices) > 0 && !slices.Contains(o.Choices, text) {
-			return nil, fmt.Errorf("want one of %s, got %q", strings.Join(o.Choices, ", "), text)
+			return nil, Unknown("value", text, o.Choices)
 		}
 		return value, nil
 	}
 	return nil, errors.New("an option is an exported float64, int, bool or string field of a struct behind a pointer")
+}
+
+// Parse is Check for a value as it is typed on a command line.
+func (o Option) Parse(text string) (any, error) {
+	switch o.Type {
+	case Float, Int:
+		if x, err := strconv.ParseFloat(text, 64); err == nil {
+			return o.Check(x)
+		}
+	case Bool:
+		if text == "true" || text == "false" {
+			return text == "true", nil
+		}
+	}
+	return o.Check(text)
 }
 
 // largestWhole is where float64 stops holding every integer.
@@ -69,7 +84,7 @@ func (o Option) checkNumber(value any) (any, error) {
 	case int:
 		x = float64(v)
 	default:
-		return nil, fmt.Errorf("want a number, got %s", show(value))
+		return nil, fmt.Errorf("want a number, got %s", Describe(value))
 	}
 	if err := checkRange(x, o.Range); err != nil {
 		return nil, err
@@ -107,11 +122,12 @@ func checkRange(x float64, interval string) error {
 	return fmt.Errorf("%v is outside the range %s", x, interval)
 }
 
-func show(value any) string {
+// Describe names a decoded value for an error message.
+func Describe(value any) string {
 	switch v := value.(type) {
 	case string:
 		return "the string " + strconv.Quote(v)
-	case []any, []map[string]any:
+	case []any, []string, []map[string]any:
 		return "an array"
 	case map[string]any:
 		return "a table"

@@ -1,0 +1,53 @@
+// Command labrun solves semidefinite programs and compares variants of its solver.
+// docs/cli.md describes it.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/internal/safetext"
+)
+
+const (
+	exitUnsuccessful = 1
+	exitBadInput     = 2
+)
+
+// unsuccessful ends a command that ran but did not get what was wanted. Every other
+// error stands for bad input. A nil cause means that the output has said it all.
+type unsuccessful struct{ cause error }
+
+func (u unsuccessful) Error() string {
+	if u.cause == nil {
+		return ""
+	}
+	return u.cause.Error()
+}
+
+func main() {
+	err := newRootCommand(components.Builtin()).Execute()
+	if err == nil {
+		return
+	}
+	for line := range strings.Lines(err.Error()) {
+		fmt.Fprintln(os.Stderr, "labrun:", safetext.Line(strings.TrimSuffix(line, "\n")))
+	}
+	if errors.As(err, new(unsuccessful)) {
+		os.Exit(exitUnsuccessful)
+	}
+	os.Exit(exitBadInput)
+}
+
+// interruptible returns a context that ends at the first Ctrl-C. A second one ends the process.
+func interruptible(ctx context.Context) context.Context {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx
+}

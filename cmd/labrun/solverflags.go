@@ -1,0 +1,63 @@
+package main
+
+import (
+	"errors"
+	"runtime"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/internal/solve"
+)
+
+// solverFlags are the flags of every command that solves one problem.
+type solverFlags struct {
+	request     solve.Request
+	settings    []string
+	threads     int
+	json, quiet bool
+}
+
+func (f *solverFlags) register(cmd *cobra.Command, catalog *components.Catalog) {
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.request.Config.Preset, "preset", components.DefaultPreset, "the `NAME` of the settings to start from: "+strings.Join(catalog.PresetNames(), ", "))
+	flags.StringArrayVar(&f.settings, "set", nil, "`SLOT=NAME` or SLOT.OPTION=VALUE; may be repeated (see \"labrun components\")")
+	flags.IntVar(&f.threads, "threads", 0, "use at most `N` cores (default: all)")
+	flags.DurationVar(&f.request.TimeLimit, "time-limit", 0, "return the best point after this `TIME`, such as 60s or 10m")
+	flags.StringVar(&f.request.Start, "start", "", "start from the solution saved in `FILE`")
+	flags.StringVar(&f.request.Solution, "solution", "", "save the solution in `FILE`: in CSDP's format if it ends in .sol, else as JSON")
+	flags.StringVar(&f.request.Trace, "trace", "", "write a row of CSV for each Newton step to `FILE`")
+	flags.BoolVar(&f.json, "json", false, "print one JSON object; the iteration table goes to standard error")
+	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no iteration table")
+}
+
+// apply checks the flags, bounds the cores of the process and returns the request.
+func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (solve.Request, error) {
+	request := f.request
+	if cmd.Flags().Changed("time-limit") && request.TimeLimit <= 0 {
+		return request, errors.New("--time-limit must be positive")
+	}
+	if cmd.Flags().Changed("threads") {
+		if f.threads < 1 {
+			return request, errors.New("--threads must be at least 1")
+		}
+		runtime.GOMAXPROCS(min(f.threads, runtime.NumCPU()))
+	}
+	var err error
+	if request.Config.Settings, err = components.ParseSettings(f.settings); err != nil {
+		return request, err
+	}
+	if !f.quiet {
+		request.Config = solve.WithTable(request.Config)
+	}
+	if request.Log = cmd.OutOrStdout(); f.json {
+		request.Log = cmd.ErrOrStderr()
+	}
+	// What suits no kind of problem is refused without waiting for a large file to be read.
+	if err := catalog.Check(request.Config, true); err != nil && catalog.Check(request.Config, false) != nil {
+		return request, err
+	}
+	return request, nil
+}

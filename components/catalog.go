@@ -1,0 +1,87 @@
+package components
+
+import (
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/registry"
+)
+
+// Catalog is the slots, components and presets that a Config may name. Apart from
+// Add, its methods may be called concurrently.
+type Catalog struct {
+	slots   []Slot
+	specs   []registry.Spec
+	presets fs.FS
+}
+
+// Add makes more components available. It refuses a name that its slot already has.
+func (c *Catalog) Add(specs ...registry.Spec) error {
+	for _, spec := range specs {
+		if err := spec.Validate(); err != nil {
+			return err
+		}
+		if _, err := c.slot(spec.Slot); err != nil {
+			return fmt.Errorf("component %s: %w", spec.Name, err)
+		}
+		if slices.Contains(c.Names(spec.Slot), spec.Name) {
+			return fmt.Errorf("the slot %s already has a component named %s", spec.Slot, spec.Name)
+		}
+		c.specs = append(c.specs, spec)
+	}
+	return nil
+}
+
+// Slots lists the slots in the order of the pipeline.
+func (c *Catalog) Slots() []Slot { return slices.Clone(c.slots) }
+
+// Specs lists the components of a slot.
+func (c *Catalog) Specs(slot string) []registry.Spec {
+	var specs []registry.Spec
+	for _, spec := range c.specs {
+		if spec.Slot == slot {
+			specs = append(specs, spec)
+		}
+	}
+	return specs
+}
+
+// Names lists what a slot may be set to.
+func (c *Catalog) Names(slot string) []string {
+	var names []string
+	if slot == core.MethodSlot.Name {
+		names = append(names, AutoMethod)
+	}
+	for _, spec := range c.Specs(slot) {
+		names = append(names, spec.Name)
+	}
+	return names
+}
+
+func (c *Catalog) slotNames() []string {
+	names := make([]string, len(c.slots))
+	for i, slot := range c.slots {
+		names[i] = slot.Name
+	}
+	return names
+}
+
+func (c *Catalog) slot(name string) (Slot, error) {
+	for _, slot := range c.slots {
+		if slot.Name == name {
+			return slot, nil
+		}
+	}
+	return Slot{}, registry.Unknown("slot", name, c.slotNames())
+}
+
+func (c *Catalog) spec(slot, name string) (registry.Spec, error) {
+	for _, spec := range c.specs {
+		if spec.Slot == slot && spec.Name == name {
+			return spec, nil
+		}
+	}
+	return registry.Spec{}, registry.Unknown("component", name, c.Names(slot))
+}

@@ -1,0 +1,34 @@
+package observer
+
+import (
+	"fmt"
+
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/registry"
+)
+
+// Trace writes every event as a row of CSV, with numbers in full precision.
+type Trace struct{ output }
+
+var traceSpec = registry.Define(core.ObserverSlot, "trace", "A row of CSV for each Newton step. The errors are up to date in the rows marked final.",
+	func() core.Observer { return &Trace{} })
+
+const traceHeader = "outer,inner,newton_steps,final,objective,augmented,kkt_estimate,stationarity,sign,feasibility,gap,complementarity," +
+	"gradient,violation,scalar_penalty,matrix_penalty,inner_tolerance,step_length,shift,linear_iterations,seconds\n"
+
+// Observe implements core.Observer.
+func (t *Trace) Observe(events []core.Progress) error {
+	var rows []byte
+	for _, at := range events {
+		e := at.Errors
+		rows = fmt.Appendf(rows, "%d,%d,%d,%t,", at.Outer, at.Inner, at.Steps, at.Final)
+		for _, v := range []float64{
+			at.Objective, at.Augmented, e.Worst(), e.Stationarity, e.Sign, e.Feasibility, e.Gap, e.Complementarity,
+			at.Gradient, at.Violation, at.ScalarPenalty, at.MatrixPenalty, at.InnerTolerance, at.StepLength, at.Shift,
+		} {
+			rows = fmt.Appendf(rows, "%g,", v)
+		}
+		rows = fmt.Appendf(rows, "%d,%g\n", at.LinearIterations, at.Seconds)
+	}
+	return t.write(traceHeader, rows)
+}

@@ -1,0 +1,83 @@
+// Package record defines the JSON object that describes one solve, which
+// "labrun solve --json" prints and an experiment stores.
+package record
+
+import (
+	"encoding/json"
+	"io"
+	"math"
+
+	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/registry"
+)
+
+// Record is the outcome of a solve. docs/cli.md describes the keys.
+type Record struct {
+	Status    core.Status `json:"status"`
+	Message   string      `json:"message"`
+	Objective Number      `json:"objective"`
+	KKTError  Number      `json:"kkt_error"`
+	Errors    Errors      `json:"errors"`
+
+	OuterIterations int    `json:"outer_iterations"`
+	NewtonSteps     int    `json:"newton_steps"`
+	Seconds         Number `json:"seconds"`
+
+	Method string `json:"method"`
+	// Components has the form of a variant: a table of options for each slot, or a list of such.
+	Components map[string]any `json:"components"`
+
+	X   []Number `json:"x"`
+	Ray []Number `json:"ray,omitempty"`
+}
+
+// Errors are the parts of the KKT error.
+type Errors struct {
+	Stationarity    Number `json:"stationarity"`
+	Sign            Number `json:"sign"`
+	Feasibility     Number `json:"feasibility"`
+	Gap             Number `json:"gap"`
+	Complementarity Number `json:"complementarity"`
+}
+
+// New describes a finished solve.
+func New(selection components.Selection, result core.Result) Record {
+	e := result.Errors
+	return Record{
+		Status: result.Status, Message: result.Message, Objective: Number(result.Objective), KKTError: Number(result.KKTError),
+		Errors:          Errors{Number(e.Stationarity), Number(e.Sign), Number(e.Feasibility), Number(e.Gap), Number(e.Complementarity)},
+		OuterIterations: result.OuterIterations, NewtonSteps: result.NewtonSteps, Seconds: Number(result.Seconds),
+		Method: selection.Method, Components: describe(selection),
+		X: numbers(result.Solution.X), Ray: numbers(result.Ray),
+	}
+}
+
+// Failure describes a solve that gave no point.
+func Failure(message string) Record {
+	nan := Number(math.NaN())
+	return Record{Status: core.Failed, Message: message, Objective: nan, KKTError: nan, Errors: Errors{nan, nan, nan, nan, nan}, Seconds: nan}
+}
+
+// Write writes the record as one line of JSON.
+func (r Record) Write(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(r)
+}
+
+func describe(selection components.Selection) map[string]any {
+	slots := map[string]any{}
+	for _, part := range selection.Parts {
+		table := map[string]any{registry.NameKey: part.Spec.Name}
+		for name, value := range part.Options {
+			table[name] = Value(value)
+		}
+		if earlier, _ := slots[part.Slot.Name].([]any); part.Slot.List {
+			slots[part.Slot.Name] = append(earlier, table)
+		} else {
+			slots[part.Slot.Name] = table
+		}
+	}
+	return slots
+}
