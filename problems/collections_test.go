@@ -1,6 +1,10 @@
 package problems_test
 
 import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/labrun-opt/labrun/core/problem"
@@ -29,5 +33,65 @@ func TestPublicCollectionsOpen(t *testing.T) {
 				t.Errorf("the name is %q", name)
 			}
 		})
+	}
+}
+
+func awkwardSDPAFiles(t *testing.T) []testenv.AwkwardFile {
+	t.Helper()
+	files := slices.DeleteFunc(testenv.AwkwardFiles(t), func(f testenv.AwkwardFile) bool { return !strings.Contains(f.Name, ".dat") })
+	if len(files) == 0 {
+		t.Fatal("the table lists no SDPA files")
+	}
+	return files
+}
+
+func TestAwkwardFilesOpenOrAreRefused(t *testing.T) {
+	for _, file := range awkwardSDPAFiles(t) {
+		p, err := problems.Open(file.Path)
+		if file.Expect == "refused" {
+			if !strings.HasPrefix(fmt.Sprint(err), file.Path+": line ") {
+				t.Errorf("%s: the error is %v", file.Name, err)
+			}
+			continue
+		}
+		if err == nil {
+			_, err = problem.Check(p)
+		}
+		if err != nil {
+			t.Errorf("%s: %v", file.Name, err)
+		}
+	}
+}
+
+// CSDP solves a plain copy of what was read, so the check does not rest on this project's solver.
+func TestAwkwardFilesMeanWhatTheyShould(t *testing.T) {
+	for _, file := range awkwardSDPAFiles(t) {
+		// CSDP refuses a variable that is in no matrix.
+		if file.Expect != "optimal" || file.Name == "unused_variable.dat-s" {
+			continue
+		}
+		t.Run(file.Name, func(t *testing.T) {
+			run := testenv.CSDP(t, saveProblem(t, open(t, file.Path).(*problem.SDP)))
+			tolerance := 1e-5 * (1 + math.Abs(file.Objective))
+			if file.Name == "unattained.dat-s" {
+				tolerance = 1e-3
+			}
+			if !(math.Abs(run.Objective-file.Objective) <= tolerance) {
+				t.Errorf("want the optimum %v, but CSDP says\n%s", file.Objective, run.Output)
+			}
+		})
+	}
+}
+
+func BenchmarkOpen(b *testing.B) {
+	for _, ref := range testenv.References(b) {
+		if slices.Contains([]string{"control3", "theta3", "mater-4"}, ref.Name) {
+			b.Run(ref.Name, func(b *testing.B) {
+				b.ReportAllocs()
+				for b.Loop() {
+					open(b, ref.Path)
+				}
+			})
+		}
 	}
 }

@@ -22,7 +22,7 @@ func CSDP(tb testing.TB, paths ...string) CSDPRun {
 	tb.Helper()
 	cmd := exec.CommandContext(tb.Context(), Program(tb, "csdp"), paths...)
 	cmd.Dir = tb.TempDir()
-	cmd.Env = append(cmd.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
+	cmd.Env = oneThread(cmd.Environ())
 	output, err := cmd.CombinedOutput()
 	if cmd.ProcessState == nil {
 		tb.Fatal(err)

@@ -4,9 +4,12 @@ import "bytes"
 
 // Limits on the sizes in a header. The rest of a problem is bounded by its text.
 const (
-	maxBlocks      = 2_000_000
 	maxMatrixOrder = 100_000 // one dense matrix of this order takes 80 GB
-	maxTotalOrder  = 50_000_000
+	// Blocks and rows with no entries take memory that the text does not pay for.
+	maxEmptyBlocks = 100_000
+	maxEmptyRows   = 1_000_000
+	// leastBytesPerRow is the text that either form needs to put data in a row.
+	leastBytesPerRow = 4
 )
 
 // blockShape is a block's size as the file declares it.
@@ -26,11 +29,11 @@ func (h header) entryRanges() entryRanges {
 
 // readHeader leaves the scanner after the last cost.
 func readHeader(s *scanner) (h header, err error) {
-	variables, err := readCount(s, "the number of variables", len(s.text))
+	variables, err := readCount(s, "the number of variables", "costs")
 	if err != nil {
 		return h, err
 	}
-	blocks, err := readCount(s, "the number of blocks", maxBlocks)
+	blocks, err := readCount(s, "the number of blocks", "block sizes")
 	if err != nil {
 		return h, err
 	}
@@ -41,7 +44,7 @@ func readHeader(s *scanner) (h header, err error) {
 	return h, err
 }
 
-func readCount(s *scanner, what string, most int) (int, error) {
+func readCount(s *scanner, what, counted string) (int, error) {
 	if !s.more() {
 		return 0, s.errorf("the file ends before %s", what)
 	}
@@ -52,8 +55,8 @@ func readCount(s *scanner, what string, most int) (int, error) {
 		return 0, err
 	case count < 1:
 		return 0, s.errorf("%s is %d; it must be at least 1", what, count)
-	case count > most:
-		return 0, s.errorf("%s is %s, but this file can have at most %d", what, written, most)
+	case count > len(s.text):
+		return 0, s.errorf("too few %s: %s is %s, but the file has only %d bytes", counted, what, written, len(s.text))
 	}
 	s.skipLine()
 	return count, nil
@@ -75,12 +78,11 @@ func readShapes(s *scanner, blocks int) ([]blockShape, error) {
 		return nil, s.errorf("the file ends before the block sizes")
 	}
 	var shapes []blockShape
-	for total := 0; len(shapes) < blocks; {
+	for len(shapes) < blocks {
 		if !s.moreOnLine() || len(shapes) > 0 && !s.atNumber() {
 			return nil, s.errorf("too few block sizes: %d of %d", len(shapes), blocks)
 		}
 		size, err := readHeaderInteger(s, "a block size")
-		shape := blockShape{order: max(size, -size), diagonal: size < 0}
 		switch {
 		case err != nil:
 			return nil, err
@@ -88,13 +90,26 @@ func readShapes(s *scanner, blocks int) ([]blockShape, error) {
 			return nil, s.errorf("block %d has size 0", len(shapes)+1)
 		case size > maxMatrixOrder:
 			return nil, s.errorf("block %d is too large for memory: the limit on its order is %d", len(shapes)+1, maxMatrixOrder)
-		case shape.order > maxTotalOrder-total:
-			return nil, s.errorf("the blocks are too large for memory: the limit on the sum of their orders is %d", maxTotalOrder)
 		}
-		shapes, total = append(shapes, shape), total+shape.order
+		shapes = append(shapes, blockShape{order: max(size, -size), diagonal: size < 0})
 	}
 	s.skipLine()
-	return shapes, nil
+	return shapes, refuseEmptyBulk(s, shapes)
+}
+
+// refuseEmptyBulk keeps a short file from claiming much memory.
+func refuseEmptyBulk(s *scanner, shapes []blockShape) error {
+	var rows int64
+	for _, shape := range shapes {
+		rows += int64(shape.order)
+	}
+	switch fillable := (len(s.text) - s.at) / leastBytesPerRow; {
+	case rows-int64(fillable) > maxEmptyRows:
+		return s.errorf("the blocks are too large for so short a file: of their %d rows, more than the limit of %d would be empty", rows, maxEmptyRows)
+	case len(shapes)-fillable > maxEmptyBlocks:
+		return s.errorf("too many blocks for so short a file: of %d, more than the limit of %d would be empty", len(shapes), maxEmptyBlocks)
+	}
+	return nil
 }
 
 func readCosts(s *scanner, ranges entryRanges) ([]float64, error) {

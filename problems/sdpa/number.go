@@ -106,6 +106,11 @@ func (s *scanner) float() (float64, error) {
 	if end == s.at || !s.fieldEndsAt(end) {
 		return 0, s.errorf("%+q is not a finite decimal number", s.field())
 	}
+	if end < len(s.text) && s.text[end] == '*' {
+		if _, after := scanFloat(s.text, end+1); after > end+1 {
+			return 0, s.errorf("%.30s reads as a product or a repeat count; write the numbers out, or put a blank before a comment", s.text[s.at:after])
+		}
+	}
 	if math.IsInf(value, 0) {
 		return 0, s.errorf("%s overflows double precision", s.field())
 	}

@@ -2,8 +2,10 @@ package sdpa
 
 import (
 	"errors"
+	"fmt"
 	"io"
 
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
@@ -12,6 +14,9 @@ const (
 	slackMatrix      = 1
 	multiplierMatrix = 2
 )
+
+// largestSlack leaves room to raise the diagonal.
+const largestSlack = 1e300
 
 var errNoSolutionFormat = errors.New("CSDP's solution format holds only linear SDPs with no constraints but their blocks")
 
@@ -26,7 +31,8 @@ func HoldsSolution(p problem.Structure) bool {
 }
 
 // WriteSolution writes x, the slack and the multiplier in CSDP's format, with the
-// blocks numbered as by Write.
+// blocks numbered as by Write. So that CSDP can start from the file, both matrices
+// are made definite as interiorSlack and interiorMultiplier describe.
 func WriteSolution(w io.Writer, p *problem.Checked, s problem.Solution) error {
 	if !HoldsSolution(p.Structure) {
 		return errNoSolutionFormat
@@ -38,21 +44,35 @@ func WriteSolution(w io.Writer, p *problem.Checked, s problem.Solution) error {
 	out.floats(s.X...)
 	out.endLine()
 	for k, q := range blocks {
-		for e := range q.slack(s.X).Entries {
+		slack := q.slack(s.X)
+		if !(linalg.NormInf(slack.Val) < largestSlack) {
+			return fmt.Errorf("the slack of block %d overflows double precision", k+1)
+		}
+		for e := range interiorSlack(slack).Entries {
 			out.entry(slackMatrix, k, e)
 		}
 	}
 	for k := 0; k < len(blocks) && len(s.Blocks) > 0; k++ {
-		// Where the data are diagonal the rest of a multiplier has no effect,
-		// and the problem's file may have declared no place for it.
-		q, diagonal := blocks[k], blocks[k].isDiagonal()
-		for e := range s.Blocks[q.index].Side(q.side).Entries {
-			if !diagonal || e.Row == e.Col {
-				out.entry(multiplierMatrix, k, e)
-			}
+		q := blocks[k]
+		y := *s.Blocks[q.index].Side(q.side)
+		if q.isDiagonal() {
+			y = diagonalOf(y)
+		}
+		for e := range interiorMultiplier(y).Entries {
+			out.entry(multiplierMatrix, k, e)
 		}
 	}
 	return out.Flush()
+}
+
+// diagonalOf is all of a multiplier that counts where the data are diagonal, and
+// all that the problem's file may have declared a place for.
+func diagonalOf(y linalg.Sym) linalg.Sym {
+	entries := make([]linalg.Entry, y.N)
+	for i := range entries {
+		entries[i] = linalg.Entry{Row: int32(i), Col: int32(i), Val: y.At(i, i)}
+	}
+	return linalg.SparseSym(y.N, entries)
 }
 
 // ParseSolution reads CSDP's format from text as textfile.Read returns it. The slack
@@ -89,6 +109,9 @@ func ParseSolution(name string, text []byte, p *problem.Checked) (problem.Soluti
 func readPoint(s *scanner, variables int) ([]float64, error) {
 	if !s.more() {
 		return nil, s.errorf("the file ends before the values of x")
+	}
+	if !s.atNumber() {
+		return nil, s.errorf("a solution starts with the values of x (CSDP's format) or with { (JSON), not with %+q", s.field())
 	}
 	x := make([]float64, 0, variables)
 	for s.moreOnLine() {

@@ -42,6 +42,11 @@ func (d decoder) checkSyntax() error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = max(0, syntax.Offset-1)
 	}
+	for _, word := range []string{"NaN", "Infinity"} {
+		if bytes.HasPrefix(d.text[offset:], []byte(word)) {
+			return d.errorAt(offset, "%s is not a finite number", word)
+		}
+	}
 	return d.errorAt(offset, "not valid JSON: %v", err)
 }
 

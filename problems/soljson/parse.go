@@ -74,7 +74,7 @@ func checkFormat(d decoder) (saved bool, err error) {
 	case v > version:
 		return false, d.errorAt(versionEnd, "the format has version %s, but this labrun reads only up to version %d", number, version)
 	}
-	return false, d.errorAt(versionEnd, `"version" must be given as a whole number from 1 to %d`, version)
+	return false, d.errorAt(versionEnd, `the format needs a "version" that is a positive whole number, without quotes`)
 }
 
 // readVector takes an empty array as absent.

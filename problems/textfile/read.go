@@ -5,6 +5,7 @@ package textfile
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/binary"
 	"fmt"
 	"io"
 	"os"
@@ -12,6 +13,13 @@ import (
 
 // MaxSize is the most bytes that a file may hold, before and after decompression.
 const MaxSize int64 = 2 << 30
+
+// A small gzip file must not claim much memory: beyond alwaysPlausible bytes, its
+// content may be at most mostExpansion times its size.
+const (
+	alwaysPlausible = 32 << 20
+	mostExpansion   = 100
+)
 
 const gzipMagic = "\x1f\x8b"
 
@@ -38,13 +46,20 @@ func readRaw(path string, limit int64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if bytes.HasPrefix(data, []byte(gzipMagic)) && int64(len(data)) <= limit {
-		if data, err = gunzip(data, limit); err != nil {
-			return nil, fmt.Errorf("%s: damaged gzip data: %w", path, err)
-		}
-	}
 	if int64(len(data)) > limit {
 		return nil, tooLarge(path, limit)
+	}
+	if !bytes.HasPrefix(data, []byte(gzipMagic)) {
+		return data, nil
+	}
+	plausible := max(alwaysPlausible, mostExpansion*int64(len(data)))
+	switch data, err = gunzip(data, min(limit, plausible)); {
+	case err != nil:
+		return nil, fmt.Errorf("%s: damaged gzip data: %w", path, err)
+	case int64(len(data)) > limit:
+		return nil, tooLarge(path, limit)
+	case int64(len(data)) > plausible:
+		return nil, fmt.Errorf("%s: the gzip data expand more than %d times; if that is right, gunzip the file first", path, mostExpansion)
 	}
 	return data, nil
 }
@@ -63,9 +78,7 @@ func readStored(path string, limit int64) ([]byte, error) {
 	if info.Size() > limit {
 		return nil, tooLarge(path, limit)
 	}
-	buffer := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
-	_, err = buffer.ReadFrom(io.LimitReader(file, limit+1))
-	return buffer.Bytes(), err
+	return readAtMost(file, info.Size(), limit+1)
 }
 
 // gunzip returns at most limit+1 bytes.
@@ -74,7 +87,15 @@ func gunzip(data []byte, limit int64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return io.ReadAll(io.LimitReader(reader, limit+1))
+	// The last four bytes claim the size, which saves growing the buffer.
+	claimed := int64(binary.LittleEndian.Uint32(data[len(data)-4:]))
+	return readAtMost(reader, min(claimed, limit, mostExpansion*int64(len(data))), limit+1)
+}
+
+func readAtMost(r io.Reader, expected, most int64) ([]byte, error) {
+	buffer := bytes.NewBuffer(make([]byte, 0, expected+bytes.MinRead))
+	_, err := buffer.ReadFrom(io.LimitReader(r, most))
+	return buffer.Bytes(), err
 }
 
 func tooLarge(path string, limit int64) error {
