@@ -1,0 +1,148 @@
+package acceptance
+
+import (
+	"encoding/json"
+	"math"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/testenv"
+	"github.com/labrun-opt/labrun/problems"
+)
+
+// penlabSteps holds PENLAB's Newton steps on the nine problems of the paper's Tables 4 and 5.
+var penlabSteps = map[string]int{
+	"control3": 315, "maxG11": 61, "qpG11": 64, "ss30": 63, "theta3": 48,
+	"buck2": 184, "vibra2": 304, "shmup2": 179, "mater-2": 179,
+}
+
+func papersNine(tb testing.TB) []testenv.Reference {
+	nine := slices.DeleteFunc(testenv.References(tb), func(r testenv.Reference) bool { return penlabSteps[r.Name] == 0 })
+	if len(nine) != len(penlabSteps) {
+		tb.Fatalf("found %d of the paper's problems", len(nine))
+	}
+	return nine
+}
+
+func regular(r testenv.Reference) bool { return r.Kind == "regular" && r.Collection != "dimacs" }
+
+func solveFile(tb testing.TB, path, preset string, settings ...string) (problem.Problem, core.Result) {
+	tb.Helper()
+	p, err := problems.Open(path)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	result, err := components.Solve(tb.Context(), p, preset, settings...)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return p, result
+}
+
+// dimacsError asks the independent judge for the worst error of a saved solution.
+func dimacsError(tb testing.TB, problemPath, solutionPath string) float64 {
+	tb.Helper()
+	output, err := exec.Command(testenv.Python(tb, "numpy"), testenv.Shared(tb, "tools", "dimacs.py"), problemPath, solutionPath).Output()
+	var verdict struct{ Worst *float64 }
+	if err != nil || json.Unmarshal(output, &verdict) != nil || verdict.Worst == nil {
+		tb.Fatalf("the judge failed: %v: %s", err, output)
+	}
+	return *verdict.Worst
+}
+
+func expectAccuracy(t *testing.T, r testenv.Reference, preset string, tolerance float64) core.Result {
+	t.Helper()
+	p, result := solveFile(t, r.Path, preset)
+	saved := filepath.Join(t.TempDir(), "saved.sol")
+	if err := problems.SaveSolution(saved, p, result.Solution); err != nil {
+		t.Fatal(err)
+	}
+	worst := dimacsError(t, r.Path, saved)
+	t.Logf("%s: DIMACS error %.1e in %d/%d steps", result.Status, worst, result.OuterIterations, result.NewtonSteps)
+	if !(worst <= tolerance) || !(math.Abs(worst-result.KKTError) <= 1e-9+0.01*worst) {
+		t.Errorf("the judge finds the error %.2e, we report %.2e, and %.0e is allowed", worst, result.KKTError, tolerance)
+	}
+	expectObjective(t, result, r.Objective, 10*tolerance)
+	return result
+}
+
+func expectObjective(t *testing.T, result core.Result, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(result.Objective-want) <= tolerance*(1+math.Abs(want))) {
+		t.Errorf("%s (%s) with objective %.9g, want %.9g", result.Status, result.Message, result.Objective, want)
+	}
+}
+
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("whole collections take minutes")
+	}
+}
+
+func TestAutoSolvesTheRegularProblems(t *testing.T) {
+	skipIfShort(t)
+	for _, r := range testenv.References(t) {
+		if tolerance := 1e-6; regular(r) || penlabSteps[r.Name] > 0 {
+			if !regular(r) {
+				tolerance = 1e-5
+			}
+			t.Run(r.Name, func(t *testing.T) {
+				t.Parallel()
+				expectAccuracy(t, r, "auto", tolerance)
+			})
+		}
+	}
+}
+
+func TestCertificates(t *testing.T) {
+	for _, r := range testenv.References(t) {
+		for _, preset := range []string{"auto", "multiplier"} {
+			if r.Kind != "certificate" {
+				continue
+			}
+			if _, result := solveFile(t, r.Path, preset); string(result.Status) != r.Expect {
+				t.Errorf("%s with %s: %s, want %s", r.Name, preset, result.Status, r.Expect)
+			}
+		}
+	}
+}
+
+func TestMultiplierNeedsFewerStepsThanPENLAB(t *testing.T) {
+	skipIfShort(t)
+	var ratios []float64
+	for _, r := range papersNine(t) {
+		t.Run(r.Name, func(t *testing.T) {
+			ratios = append(ratios, float64(expectAccuracy(t, r, "multiplier", 1e-5).NewtonSteps)/float64(penlabSteps[r.Name]))
+		})
+	}
+	mean := geometricMean(ratios)
+	if t.Logf("%.2f times PENLAB's steps", mean); !(mean < 1) {
+		t.Fail()
+	}
+}
+
+func TestPaperPresetReachesTheObjectives(t *testing.T) {
+	skipIfShort(t)
+	for _, r := range papersNine(t) {
+		t.Run(r.Name, func(t *testing.T) {
+			t.Parallel()
+			_, result := solveFile(t, r.Path, "paper")
+			t.Logf("%s: error %.1e in %d/%d steps", result.Status, result.KKTError, result.OuterIterations, result.NewtonSteps)
+			expectObjective(t, result, r.Objective, 1e-4)
+		})
+	}
+}
+
+func geometricMean(values []float64) float64 {
+	sum := 0.0
+	for _, v := range values {
+		sum += math.Log(v)
+	}
+	return math.Exp(sum / float64(len(values)))
+}
