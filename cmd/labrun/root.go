@@ -1,13 +1,87 @@
 package main
 
 import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/problems"
 )
 
+const version = "0.1.0"
+
 func newRootCommand(catalog *components.Catalog) *cobra.Command {
-	root := &cobra.Command{Use: "labrun", SilenceErrors: true, SilenceUsage: true}
-	root.AddCommand(newSolveCommand(catalog))
+	var flags experimentFlags
+	root := &cobra.Command{
+		Use:   "labrun EXPERIMENT.toml",
+		Short: "Solve semidefinite programs, and compare variants of the solver",
+		Long: "labrun solves semidefinite programs with a solver whose parts can be swapped.\n" +
+			"Given an experiment file, it runs every variant on every problem and reports.",
+		Example:       "  labrun experiments/quickstart.toml\n  labrun solve theta1.dat-s",
+		Version:       versionText(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		Args:          checkExperimentArgument,
+		RunE:          func(cmd *cobra.Command, args []string) error { return runExperiment(cmd, catalog, flags, args[0]) },
+	}
+	flags.register(root)
+	root.SetVersionTemplate("labrun {{.Version}}\n")
+	root.SetFlagErrorFunc(explainFlagError)
+	root.AddCommand(newSolveCommand(catalog), newComponentsCommand(catalog), newJobCommand(catalog))
 	return root
+}
+
+// checkExperimentArgument tells a mistyped command or a problem file from an experiment.
+func checkExperimentArgument(root *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return fmt.Errorf("give an experiment file or a command (%s); see \"labrun --help\"", strings.Join(commandNames(root), ", "))
+	}
+	first := args[0]
+	if _, err := os.Stat(first); err != nil && !strings.ContainsAny(first, `./\`) {
+		return registry.Unknown("command", first, commandNames(root))
+	}
+	if problems.Name(first) != strings.TrimSuffix(filepath.Base(first), ".gz") {
+		return fmt.Errorf("%s is a problem, not an experiment; try: labrun solve %[1]s", first)
+	}
+	if len(args) > 1 {
+		return fmt.Errorf("give one experiment file, not %d", len(args))
+	}
+	return nil
+}
+
+func commandNames(root *cobra.Command) []string {
+	var names []string
+	for _, cmd := range root.Commands() {
+		if cmd.IsAvailableCommand() {
+			names = append(names, cmd.Name())
+		}
+	}
+	return names
+}
+
+func explainFlagError(cmd *cobra.Command, err error) error {
+	if args := cmd.Flags().Args(); !cmd.HasParent() && len(args) > 0 {
+		if mistake := checkExperimentArgument(cmd, args); mistake != nil {
+			return mistake // it is why the flag is unknown
+		}
+	}
+	return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
+}
+
+// versionText adds the commit if the binary was built in a checkout.
+func versionText() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" {
+				return fmt.Sprintf("%s (commit %.12s)", version, setting.Value)
+			}
+		}
+	}
+	return version
 }

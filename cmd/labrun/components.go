@@ -1,0 +1,29 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/internal/listing"
+)
+
+func newComponentsCommand(catalog *components.Catalog) *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "components",
+		Short: "List the slots, components, options and presets",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			l, err := listing.New(catalog)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return l.WriteJSON(cmd.OutOrStdout())
+			}
+			return l.WriteText(cmd.OutOrStdout())
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	return cmd
+}

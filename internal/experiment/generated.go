@@ -1,0 +1,53 @@
+package experiment
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/problems/generate"
+)
+
+func (e *Experiment) addGenerated(t table) error {
+	families := generate.Families()
+	familyRule := registry.Option{Type: registry.String}
+	for _, family := range families {
+		familyRule.Choices = append(familyRule.Choices, family.Name)
+	}
+	var name string
+	if err := read(t, "family", familyRule, &name); err != nil {
+		return err
+	}
+	family := families[slices.Index(familyRule.Choices, name)]
+
+	sizes, seeds := []int{}, []int{1}
+	err := errors.Join(
+		readDistinct(t, "sizes", fmt.Sprintf("[%d,%d]", family.MinSize, family.MaxSize), &sizes),
+		readDistinct(t, "seeds", "[0,inf)", &seeds),
+	)
+	for _, size := range sizes {
+		for _, seed := range seeds {
+			e.Problems = append(e.Problems, Problem{
+				Collection: t.name(), Name: fmt.Sprintf("%s-%d-s%d", name, size, seed), Family: name, Size: size, Seed: uint64(seed),
+			})
+		}
+	}
+	return err
+}
+
+// readDistinct refuses a repeated number, which would count a problem twice.
+func readDistinct(t table, key, interval string, into *[]int) error {
+	if err := readList(t, key, registry.Option{Type: registry.Int, Range: interval}, into); err != nil {
+		return err
+	}
+	if len(*into) == 0 {
+		return t.blame(key, fmt.Errorf("want at least one whole number in %s", interval))
+	}
+	for i, n := range *into {
+		if slices.Contains((*into)[:i], n) {
+			return t.blame(key, fmt.Errorf("%d is listed twice", n))
+		}
+	}
+	return nil
+}

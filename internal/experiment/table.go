@@ -1,0 +1,109 @@
+package experiment
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/labrun-opt/labrun/core/registry"
+)
+
+// table is a decoded TOML table that knows where it stands in its file.
+type table struct {
+	file   string
+	path   toml.Key
+	values map[string]any
+	order  []toml.Key // every key of the file, as written
+}
+
+var textRule = registry.Option{Type: registry.String}
+
+func (t table) name() string { return t.path[len(t.path)-1] }
+
+func (t table) pathOf(key string) toml.Key { return append(slices.Clone(t.path), key) }
+
+func (t table) place(key string) string { return t.file + ": " + t.pathOf(key).String() }
+
+func (t table) blame(key string, err error) error { return fmt.Errorf("%s: %w", t.place(key), err) }
+
+func (t table) blameSelf(err error) error { return fmt.Errorf("%s: %s: %w", t.file, t.path, err) }
+
+func (t table) has(key string) bool { return t.values[key] != nil }
+
+// keys returns the table's own keys in the order of the file.
+func (t table) keys() []string {
+	var keys []string
+	depth := len(t.path)
+	for _, key := range t.order {
+		if len(key) > depth && slices.Equal(key[:depth], t.path) && !slices.Contains(keys, key[depth]) {
+			keys = append(keys, key[depth])
+		}
+	}
+	return keys
+}
+
+func (t table) allow(valid ...string) error {
+	for _, key := range t.keys() {
+		if !slices.Contains(valid, key) {
+			return t.blame(key, registry.Unknown("key", key, valid))
+		}
+	}
+	return nil
+}
+
+// table returns a sub-table, which is empty if the key is absent.
+func (t table) table(key string) (table, error) {
+	values, ok := t.values[key].(map[string]any)
+	if !ok && t.has(key) {
+		return table{}, t.blame(key, fmt.Errorf("want a table, got %s", registry.Describe(t.values[key])))
+	}
+	return table{t.file, t.pathOf(key), values, t.order}, nil
+}
+
+func (t table) duration(key string, into *time.Duration) error {
+	if !t.has(key) {
+		return nil
+	}
+	text, _ := t.values[key].(string)
+	d, err := time.ParseDuration(text)
+	if err != nil || d <= 0 {
+		return t.blame(key, fmt.Errorf(`want a positive time with its unit, such as "60s" or "10m", got %s`, registry.Describe(t.values[key])))
+	}
+	*into = d
+	return nil
+}
+
+// read checks a value against a rule whose Go type is T. An absent key leaves into as it is.
+func read[T any](t table, key string, rule registry.Option, into *T) error {
+	if !t.has(key) {
+		return nil
+	}
+	value, err := rule.Check(t.values[key])
+	if err != nil {
+		return t.blame(key, err)
+	}
+	*into = value.(T)
+	return nil
+}
+
+// readList is read for an array, or for one value in place of an array.
+func readList[T any](t table, key string, rule registry.Option, into *[]T) error {
+	if !t.has(key) {
+		return nil
+	}
+	items, ok := t.values[key].([]any)
+	if !ok {
+		items = []any{t.values[key]}
+	}
+	*into = nil
+	for _, item := range items {
+		value, err := rule.Check(item)
+		if err != nil {
+			return t.blame(key, err)
+		}
+		*into = append(*into, value.(T))
+	}
+	return nil
+}
