@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/ampl"
 	"github.com/labrun-opt/labrun/problems/sdpa"
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
@@ -22,7 +23,7 @@ var formats = []format{
 	{".dat-s", openSDPA},
 	{".dat", openSDPA},
 	{".mat", unsupported("SeDuMi .mat")},
-	{".nl", unsupported("AMPL .nl")},
+	{".nl", openAMPL},
 }
 
 // Open reads a problem file, gzipped or not. A name with no known ending is read as
@@ -56,6 +57,14 @@ func cutEnding(name, ending string) (string, bool) {
 		return name[:at], true
 	}
 	return name, false
+}
+
+func openAMPL(path string) (problem.Problem, error) {
+	p, err := ampl.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
 func openSDPA(path string) (problem.Problem, error) {
