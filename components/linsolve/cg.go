@@ -24,6 +24,9 @@ var cgSpec = registry.Define(core.LinsolveSlot, "cg", "Matrix-free preconditione
 
 // Factor implements core.LinearSolver.
 func (c *CG) Factor(sys core.System, shift core.Shift) (core.Inertia, error) {
+	if err := requireDefinite("cg", shift); err != nil {
+		return core.Inertia{}, err
+	}
 	return core.Inertia{}, c.system.set(sys, shift)
 }
 

@@ -23,6 +23,9 @@ var hybridSpec = registry.Define(core.LinsolveSlot, "hybrid",
 
 // Factor implements core.LinearSolver.
 func (h *Hybrid) Factor(sys core.System, shift core.Shift) (core.Inertia, error) {
+	if err := requireDefinite("hybrid", shift); err != nil {
+		return core.Inertia{}, err
+	}
 	h.shift = shift
 	return core.Inertia{}, h.system.set(sys, shift)
 }
@@ -31,7 +34,7 @@ func (h *Hybrid) Factor(sys core.System, shift core.Shift) (core.Inertia, error)
 func (h *Hybrid) Solve(sys core.System, rhs []float64, tol float64) (core.LinearSolution, error) {
 	iteration := conjugateGradients{apply: h.system.operator(sys), precondition: h.system.divideByDiagonal}
 	if h.factored {
-		iteration.precondition = h.direct.solveInPlace
+		iteration.precondition = h.direct.factors.Solve
 	}
 	attempt, converged, err := iteration.solve(rhs, tol, h.MaxIterations)
 	if converged || err != nil {

@@ -1,0 +1,40 @@
+package linsolve
+
+import (
+	"slices"
+
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/linalg/factor"
+	"github.com/labrun-opt/labrun/core/registry"
+)
+
+// LDLT factors the assembled matrix with symmetric pivoting, as dense or sparse by the
+// fill of the factor, and reads the inertia from the pivots.
+type LDLT struct {
+	factors  factor.LDL
+	reported factor.Inertia
+}
+
+var ldltSpec = registry.Define(core.LinsolveSlot, "ldlt", "Dense or sparse indefinite factorisation, with inertia and iterative refinement.",
+	func() core.LinearSolver { return &LDLT{} })
+
+// Factor implements core.LinearSolver. The counts are partial if Neg exceeds shift.M,
+// and all zero if the matrix is not finite.
+func (l *LDLT) Factor(sys core.System, shift core.Shift) (core.Inertia, error) {
+	k, err := sys.Matrix()
+	if err != nil {
+		return core.Inertia{}, err
+	}
+	l.reported, err = l.factors.Factor(k, shift.M, shift.Shifted)
+	return core.Inertia{Pos: l.reported.Pos, Neg: l.reported.Neg, Zero: l.reported.Zero, Known: true}, err
+}
+
+// Solve implements core.LinearSolver. It reports Indefinite if it had to factor again
+// with more care, and then found more negative pivots than Factor did.
+func (l *LDLT) Solve(_ core.System, rhs []float64, _ float64) (core.LinearSolution, error) {
+	x := slices.Clone(rhs)
+	if !l.factors.Solve(x) {
+		return core.LinearSolution{}, errNoFactors
+	}
+	return core.LinearSolution{X: x, Indefinite: l.factors.Inertia().Neg > l.reported.Neg}, nil
+}

@@ -1,0 +1,48 @@
+package factor
+
+import (
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// Shift returns what stands in for diagonal entry i of a matrix.
+type Shift func(i int, entry float64) float64
+
+// copyShifted sets dst to the shifted matrix in the same form, sharing a sparse pattern.
+func copyShifted(a linalg.Sym, shift Shift, dst *linalg.Sym) {
+	if a.IsDense() {
+		expandShifted(a, shift, dst)
+		return
+	}
+	*dst = linalg.Sym{N: a.N, Ptr: a.Ptr, Row: a.Row, Val: append(dst.Val[:0], a.Val...)}
+	for j, diagonal := range a.Ptr[:a.N] {
+		dst.Val[diagonal] = shift(j, a.Val[diagonal])
+	}
+}
+
+// expandShifted sets the lower triangle of dst, made dense, to the shifted matrix.
+func expandShifted(a linalg.Sym, shift Shift, dst *linalg.Sym) {
+	*dst = linalg.Sym{N: a.N, Val: resized(dst.Val, a.N*a.N)}
+	if a.IsDense() {
+		linalg.CopyLower(a.Matrix(), dst.Matrix())
+	} else {
+		clear(dst.Val)
+		for e := range a.Entries {
+			dst.Val[int(e.Row)*a.N+int(e.Col)] = e.Val
+		}
+	}
+	for i := range a.N {
+		dst.Val[i*a.N+i] = shift(i, dst.Val[i*a.N+i])
+	}
+}
+
+// resized returns a slice of length n with any contents, in the storage of s if it fits.
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// extended returns s with n more entries of any contents.
+func extended[T any](s []T, n int) []T { return slices.Grow(s, n)[:len(s)+n] }
+
+const none = -1
+
+func filled(n int, value int32) []int32 { return slices.Repeat([]int32{value}, n) }
