@@ -3,33 +3,71 @@ package linalg
 import (
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
 )
 
-// Eigenvalues returns the eigenvalues in ascending order, and overwrites a.
-func Eigenvalues(a Matrix) []float64 { return eigen(a, lapack.EVNone) }
+// Eigenvalues returns the eigenvalues of the symmetric matrix in the lower triangle of
+// a, in ascending order, and overwrites a. They are all NaN if an entry is not finite.
+func Eigenvalues(a Matrix) []float64 { return eigen(a, false) }
 
-// Eigen is Eigenvalues that leaves the eigenvectors in the rows of a.
-func Eigen(a Matrix) []float64 {
-	values := eigen(a, lapack.EVCompute)
-	columns := NewMatrix(a.Rows, a.Rows)
-	Transpose(a, columns)
-	for i := range a.Rows {
-		copy(a.Row(i), columns.Row(i))
+// Eigen is Eigenvalues that leaves orthonormal eigenvectors in the rows of a.
+func Eigen(a Matrix) []float64 { return eigen(a, true) }
+
+func eigen(a Matrix, vectors bool) []float64 {
+	a.mustBeSquare()
+	n := a.Rows
+	values := make([]float64, n)
+	if n == 0 {
+		return values
 	}
+	loan := borrow(n)
+	defer loan.release()
+	offDiagonal := loan.data[:n]
+	unit, ok := normalizeLower(a)
+	if ok {
+		tridiagonalize(a, values, offDiagonal)
+		if vectors {
+			ok = diagonalize(a, values, offDiagonal)
+			sortEigenpairs(values, a)
+		} else {
+			ok = gonum.Implementation{}.Dsterf(n, values, offDiagonal)
+		}
+	}
+	if !ok {
+		unit = math.NaN()
+	}
+	Scale(unit, values)
 	return values
 }
 
-func eigen(a Matrix, job lapack.EVJob) []float64 {
-	values, work := make([]float64, a.Rows), make([]float64, 70*a.Rows+1)
+// normalizeLower divides the lower triangle by unit, a power of two near its largest
+// entry, so that no square overflows.
+func normalizeLower(a Matrix) (unit float64, finite bool) {
+	largest := 0.0
 	for i := range a.Rows {
-		if !(NormInf(a.Row(i)[:i+1]) <= math.MaxFloat64) {
-			Scale(math.NaN(), values)
-			return values
+		largest = max(largest, NormInf(a.Row(i)[:i+1]))
+	}
+	_, exponent := math.Frexp(largest)
+	unit = math.Ldexp(1, min(max(exponent, -1020), 1020))
+	for i := range a.Rows {
+		Scale(1/unit, a.Row(i)[:i+1])
+	}
+	return unit, largest <= math.MaxFloat64
+}
+
+// sortEigenpairs sorts by selection, which swaps the fewest rows.
+func sortEigenpairs(values []float64, vectors Matrix) {
+	for i := range values {
+		least := i
+		for j := i + 1; j < len(values); j++ {
+			if values[j] < values[least] {
+				least = j
+			}
+		}
+		values[i], values[least] = values[least], values[i]
+		here, there := vectors.Row(i), vectors.Row(least)
+		for j := range here {
+			here[j], there[j] = there[j], here[j]
 		}
 	}
-	gonum.Implementation{}.Dsyev(job, blas.Lower, a.Rows, a.Data, max(1, a.Stride), values, work, len(work))
-	return values
 }

@@ -1,42 +1,148 @@
 package linalg
 
-// SolveVector sets x to op(L)⁻¹·x.
-func SolveVector(l Matrix, op Op, x []float64) {
-	for i := range l.Rows {
+import (
+	"fmt"
+
+	"github.com/labrun-opt/labrun/core/linalg/internal/kernel"
+)
+
+// pointAt makes r the four rows of m that start with row i.
+func (m *Matrix) pointAt(r *kernel.FourRows, i int) {
+	for k := range r.Row {
+		r.Row[k] = m.address(i+k, 0)
+	}
+}
+
+func mustHaveLength(x []float64, n int) {
+	if len(x) < n {
+		panic(fmt.Sprintf("linalg: got a vector of length %d, need %d", len(x), n))
+	}
+}
+
+// Gemv sets y to alpha·op(a)·x + beta·y. It does not read y if beta is 0.
+func Gemv(alpha float64, a Matrix, op Op, x []float64, beta float64, y []float64) {
+	a.mustBe(op, len(y), len(x))
+	scaleOrClear(beta, y)
+	if a.Cols == 0 {
+		return
+	}
+	var four kernel.FourRows
+	i := 0
+	for ; i+4 <= a.Rows; i += 4 {
+		a.pointAt(&four, i)
 		if op == Plain {
-			x[i] = (x[i] - Dot(l.Row(i)[:i], x[:i])) / l.Row(i)[i]
+			four.Dots(a.Cols, &x[0])
+			for k := range four.Dot {
+				y[i+k] += alpha * four.Dot[k]
+			}
 		} else {
-			i = l.Rows - 1 - i
-			x[i] /= l.Row(i)[i]
-			Axpy(-x[i], l.Row(i)[:i], x[:i])
+			for k := range four.Weight {
+				four.Weight[k] = alpha * x[i+k]
+			}
+			four.Axpys(a.Cols, &y[0])
+		}
+	}
+	for ; i < a.Rows; i++ {
+		if op == Plain {
+			y[i] += alpha * Dot(a.Row(i), x)
+		} else {
+			Axpy(alpha*x[i], a.Row(i), y)
 		}
 	}
 }
 
 // Symv sets y to A·x from the lower triangle of A.
 func Symv(a Matrix, x, y []float64) {
-	for i := range a.Rows {
-		y[i] = Dot(a.Row(i)[:i+1], x[:i+1])
-		Axpy(x[i], a.Row(i)[:i], y[:i])
+	a.mustBeSquare()
+	mustHaveLength(x, a.Rows)
+	mustHaveLength(y, a.Rows)
+	var four kernel.FourRows
+	for group := firstGroup(a.Rows); group.from < a.Rows; group = (span{group.to, group.to + 4}) {
+		if group.from > 0 {
+			a.pointAt(&four, group.from)
+			four.Weight = [4]float64(x[group.from:])
+			four.DotsAndAxpys(group.from, &x[0], &y[0])
+		}
+		xs, ys := x[group.from:group.to], y[group.from:group.to]
+		for i, xi := range xs {
+			row := a.Data[(group.from+i)*a.Stride+group.from:]
+			sum := four.Dot[i] + row[i]*xi
+			for j, v := range row[:i] {
+				sum += v * xs[j]
+				ys[j] += v * xi
+			}
+			ys[i] = sum
+		}
+	}
+}
+
+// firstGroup returns the top one to four rows of a triangle, which leave a multiple of four.
+func firstGroup(n int) span { return span{0, (n+3)%4 + 1} }
+
+// SolveVector sets x to op(L)⁻¹·x, where L is the lower triangle of l.
+func SolveVector(l Matrix, op Op, x []float64) {
+	l.mustBeSquare()
+	mustHaveLength(x, l.Rows)
+	if op == Plain {
+		solveForward(&l, x)
+	} else {
+		solveBackward(&l, x)
+	}
+}
+
+func solveForward(l *Matrix, x []float64) {
+	var four kernel.FourRows
+	for group := firstGroup(l.Rows); group.from < l.Rows; group = (span{group.to, group.to + 4}) {
+		if group.from > 0 {
+			l.pointAt(&four, group.from)
+			four.Dots(group.from, &x[0])
+		}
+		xs := x[group.from:group.to]
+		for i := range xs {
+			row := l.Data[(group.from+i)*l.Stride+group.from:]
+			rest := xs[i] - four.Dot[i]
+			for j, v := range row[:i] {
+				rest -= v * xs[j]
+			}
+			xs[i] = rest / row[i]
+		}
+	}
+}
+
+func solveBackward(l *Matrix, x []float64) {
+	var four kernel.FourRows
+	for end := l.Rows; end > 0; end -= 4 {
+		first := max(0, end-4)
+		xs := x[first:end]
+		for i := len(xs) - 1; i >= 0; i-- {
+			row := l.Data[(first+i)*l.Stride+first:]
+			solved := xs[i] / row[i]
+			xs[i], four.Weight[i] = solved, -solved
+			for j, v := range row[:i] {
+				xs[j] -= v * solved
+			}
+		}
+		if first > 0 {
+			l.pointAt(&four, first)
+			four.Axpys(first, &x[0])
+		}
 	}
 }
 
 // CombineRows sets dst to Σ weights[k]·b.Row(rows[k]).
 func CombineRows(dst []float64, weights []float64, rows []int32, b Matrix) {
 	clear(dst)
+	if b.Cols == 0 {
+		return
+	}
+	var four kernel.FourRows
+	for ; len(weights) >= 4; weights, rows = weights[4:], rows[4:] {
+		for k := range four.Row {
+			four.Row[k], four.Weight[k] = &b.Row(int(rows[k]))[0], weights[k]
+		}
+		four.Axpys(b.Cols, start(dst, b.Cols))
+	}
 	for k, w := range weights {
 		Axpy(w, b.Row(int(rows[k])), dst)
-	}
-}
-
-// Gemv sets y to alpha·op(a)·x + beta·y.
-func Gemv(alpha float64, a Matrix, op Op, x []float64, beta float64, y []float64) {
-	scaleOrClear(beta, y)
-	for i := 0; i < a.Rows && a.Cols > 0; i++ {
-		if op == Plain {
-			y[i] += alpha * Dot(a.Row(i), x)
-		} else {
-			Axpy(alpha*x[i], a.Row(i), y)
-		}
 	}
 }

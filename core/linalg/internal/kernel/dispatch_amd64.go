@@ -44,3 +44,112 @@ func Transpose(rows, cols int, src *float64, srcRow int, dst *float64, dstRow in
 		transposeAVX2(rows, cols, src, srcRow, dst, dstRow)
 	}
 }
+
+// Dot returns x'y.
+func Dot(n int, x, y *float64) float64 {
+	switch Active {
+	case AVX512:
+		return dotAVX512(n, x, y)
+	case AVX2:
+		return dotAVX2(n, x, y)
+	default:
+		return dotPortable(n, x, y)
+	}
+}
+
+// Magnitudes returns the largest and the sum of |x|. Only the sum is sure to keep a NaN.
+func Magnitudes(n int, x *float64) (largest, sum float64) {
+	switch Active {
+	case AVX512:
+		return magnitudesAVX512(n, x)
+	case AVX2:
+		return magnitudesAVX2(n, x)
+	default:
+		return magnitudesPortable(n, x)
+	}
+}
+
+// Scale multiplies x by alpha.
+func Scale(n int, alpha float64, x *float64) {
+	switch Active {
+	case AVX512:
+		scaleAVX512(n, alpha, x)
+	case AVX2:
+		scaleAVX2(n, alpha, x)
+	default:
+		scalePortable(n, alpha, x)
+	}
+}
+
+// Axpy adds alpha·x to y.
+func Axpy(n int, alpha float64, x, y *float64) {
+	switch Active {
+	case AVX512:
+		axpyAVX512(n, alpha, x, y)
+	case AVX2:
+		axpyAVX2(n, alpha, x, y)
+	default:
+		axpyPortable(n, alpha, x, y)
+	}
+}
+
+// Combine sets dst to alpha·x + beta·y.
+func Combine(n int, dst *float64, alpha float64, x *float64, beta float64, y *float64) {
+	switch Active {
+	case AVX512:
+		combineAVX512(n, dst, alpha, x, beta, y)
+	case AVX2:
+		combineAVX2(n, dst, alpha, x, beta, y)
+	default:
+		combinePortable(n, dst, alpha, x, beta, y)
+	}
+}
+
+// Dots sets Dot to the products of the rows with x.
+func (r *FourRows) Dots(n int, x *float64) {
+	switch Active {
+	case AVX512:
+		fourDotsAVX512(r, n, x, nil)
+	case AVX2:
+		fourDotsAVX2(r, n, x, nil)
+	default:
+		fourDotsPortable(r, n, x)
+	}
+}
+
+// Axpys adds the rows, times Weight, to y.
+func (r *FourRows) Axpys(n int, y *float64) {
+	switch Active {
+	case AVX512:
+		fourAxpysAVX512(r, n, nil, y)
+	case AVX2:
+		fourAxpysAVX2(r, n, nil, y)
+	default:
+		fourAxpysPortable(r, n, y)
+	}
+}
+
+// DotsAndAxpys does Dots and Axpys in one pass over the rows.
+func (r *FourRows) DotsAndAxpys(n int, x, y *float64) {
+	switch Active {
+	case AVX512:
+		fourDotsAndAxpysAVX512(r, n, x, y)
+	case AVX2:
+		fourDotsAndAxpysAVX2(r, n, x, y)
+	default:
+		fourDotsAndAxpysPortable(r, n, x, y)
+	}
+}
+
+// Rotate applies n pairs (cos, sin) to a matrix of width and stride TileCols, from the row
+// last upwards. Each sets a row v and the row u above it to sin·u + cos·v and cos·u - sin·v.
+func Rotate(n int, rotations, last *float64) {
+	switch Active {
+	case AVX512:
+		rotateAVX512(n, rotations, last)
+	case AVX2:
+		rotateAVX2(n, rotations, last)
+	default:
+		rotatePortable(n, rotations, last)
+	}
+}

@@ -2,9 +2,11 @@ package main
 
 import (
 	"fmt"
+	"log"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -43,6 +45,15 @@ func (e emitter) finish() {
 // argument loads an integer or a pointer.
 func (e emitter) argument(name string, dst reg.Register) { e.Load(e.Param(name), dst) }
 
+// address returns the place of an argument or a result.
+func (e emitter) address(c gotypes.Component) operand.Mem {
+	resolved, err := c.Resolve()
+	if err != nil {
+		log.Fatal(err)
+	}
+	return resolved.Addr
+}
+
 func vectorRegister(i int, size reg.Spec) reg.Physical { return reg.Vector.Lookup(reg.Index(i), size) }
 
 func xmm(i int) reg.Physical { return vectorRegister(i, reg.S128) }
@@ -61,6 +72,11 @@ func indexed(base, index reg.Register, scale uint8) operand.Mem {
 // global addresses a variable of package kernel.
 func global(name string) operand.Mem {
 	return operand.NewDataAddr(operand.Symbol{Name: "·" + name}, 0)
+}
+
+// structField addresses a field by the name that go_asm.h gives its offset.
+func structField(name string, base reg.Register) operand.Mem {
+	return operand.Mem{Symbol: operand.Symbol{Name: name}, Base: base}
 }
 
 func constant(v int) operand.Constant { return operand.U8(v) }

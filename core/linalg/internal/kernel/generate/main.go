@@ -15,6 +15,7 @@ import (
 func main() {
 	for _, err := range []error{
 		write("strip_amd64.s", emitter.strip, avx2, avx512),
+		write("vector_amd64.s", emitter.vectorRoutines, avx2, avx512),
 		write("move_amd64.s", emitter.moves, avx2),
 	} {
 		if err != nil {

@@ -22,10 +22,7 @@ var (
 	counter            = reg.RCX
 )
 
-// field addresses a field of kernel.Strip through go_asm.h.
-func field(name string) operand.Mem {
-	return operand.Mem{Symbol: operand.Symbol{Name: "Strip_" + name}, Base: stripArgs}
-}
+func field(name string) operand.Mem { return structField("Strip_"+name, stripArgs) }
 
 func (e emitter) loadStride(name string, dst reg.Register) {
 	e.MOVQ(field(name), dst)

@@ -1,0 +1,100 @@
+package linalg
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// checkEigen compares with the known eigenvalues of a, and checks A = Q'·Λ·Q and Q·Q' = I.
+func checkEigen(t *testing.T, what string, a Matrix, spectrum []float64) {
+	t.Helper()
+	n, before := a.Rows, withUpper(a, untouchable)
+	want, terms := View(1, n, slices.Sorted(slices.Values(spectrum))), 8*n+16
+	norm := View(n, n, slices.Repeat([]float64{NormInf(spectrum)}, n*n))
+	requireWithin(t, what+": Eigenvalues", View(1, n, Eigenvalues(cloned(before))), want, norm, terms)
+
+	q := cloned(before)
+	values := Eigen(q)
+	requireUntouched(t, what, a, q)
+	requireWithin(t, what+": Eigen", View(1, n, values), want, norm, terms)
+	scaled, identity := cloned(q), NewMatrix(n, n)
+	for i, v := range values {
+		Scale(v, scaled.Row(i))
+	}
+	rebuilt, _ := plainProduct(q, Transposed, scaled, Plain)
+	requireWithin(t, what+": Q'·Λ·Q", rebuilt, a, norm, terms)
+	identity.AddDiagonal(1)
+	gram, _ := plainProduct(q, Plain, q, Transposed)
+	requireWithin(t, what+": Q·Q'", gram, identity, View(n, n, slices.Repeat([]float64{1}, n*n)), terms)
+}
+
+func TestEigenOfKnownSpectra(t *testing.T) {
+	spectra := map[string]func(i int) float64{
+		"scattered": func(i int) float64 { return math.Sin(float64(7*i + 1)) },
+		"clustered": func(i int) float64 { return float64(i%3-1) + 1e-14*float64(i) },
+		"graded":    func(i int) float64 { return math.Pow(-0.1, float64(i)) },
+		"rank one":  func(i int) float64 { return float64(1 - min(i, 1)) },
+		"zero":      func(int) float64 { return 0 },
+		"huge":      func(i int) float64 { return 1e300 * math.Cos(float64(i)) },
+		"tiny":      func(i int) float64 { return 1e-290 * math.Cos(float64(i)) },
+	}
+	onEveryPath(t, func(t *testing.T, _ *rand.Rand) {
+		for name, value := range spectra {
+			rng := rand.New(rand.NewPCG(3, 4))
+			for _, n := range ordersUpTo(9, 25, 26, 27, 50, 131) {
+				spectrum := make([]float64, n)
+				for i := range spectrum {
+					spectrum[i] = value(i)
+				}
+				checkEigen(t, name, randomSpectrum(rng, spectrum), spectrum)
+			}
+		}
+	})
+}
+
+// Some rows of these matrices need no reflection.
+func TestEigenOfStructuredMatrices(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, rng *rand.Rand) {
+		const n = 70
+		path, pathSpectrum := NewMatrix(n, n), make([]float64, n)
+		for i := range n {
+			if pathSpectrum[i] = 2 * math.Cos(math.Pi*float64(i+1)/(n+1)); i > 0 {
+				path.Row(i)[i-1], path.Row(i - 1)[i] = 1, 1
+			}
+		}
+		checkEigen(t, "path", path, pathSpectrum)
+
+		checkEigen(t, "ones", View(n, n, slices.Repeat([]float64{1}, n*n)), append(make([]float64, n-1), n))
+
+		blocks, spectrum := NewMatrix(n, n), randomVector(rng, n)
+		for _, part := range []span{{0, 30}, {30, 31}, {31, 60}, {60, n}} {
+			block := randomSpectrum(rng, spectrum[part.from:part.to])
+			for i := range block.Rows {
+				copy(blocks.Row(part.from + i)[part.from:], block.Row(i))
+			}
+		}
+		checkEigen(t, "blocks", blocks, spectrum)
+	})
+}
+
+func TestEigenvaluesAreNaNIfAnEntryIsNotFinite(t *testing.T) {
+	for _, v := range []float64{math.NaN(), math.Inf(1)} {
+		for _, decompose := range []func(Matrix) []float64{Eigenvalues, Eigen} {
+			a := NewMatrix(12, 12)
+			a.Row(10)[3] = v
+			if values := decompose(a); len(values) != 12 || slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) {
+				t.Errorf("with an entry %v: got %v", v, values)
+			}
+		}
+	}
+}
+
+func TestGivensKeepsTinyArgumentsAccurate(t *testing.T) {
+	for _, unit := range []float64{1, 0x1p-530, 0x1p-1070} {
+		if cos, sin, radius := givens(3*unit, -4*unit); cos != 0.6 || sin != -0.8 || radius != 5*unit {
+			t.Errorf("unit %v: got %v, %v, %v", unit, cos, sin, radius)
+		}
+	}
+}
