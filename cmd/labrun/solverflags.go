@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"runtime"
 	"strings"
 
@@ -36,6 +37,11 @@ func (f *solverFlags) register(cmd *cobra.Command, catalog *components.Catalog) 
 // apply checks the flags, bounds the cores of the process and returns the request.
 func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (solve.Request, error) {
 	request := f.request
+	for _, name := range []string{"preset", "start", "solution", "trace"} {
+		if flag := cmd.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
+			return request, fmt.Errorf("--%s is empty", name)
+		}
+	}
 	if cmd.Flags().Changed("time-limit") && request.TimeLimit <= 0 {
 		return request, errors.New("--time-limit must be positive")
 	}

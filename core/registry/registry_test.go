@@ -82,3 +82,18 @@ func TestValidateFindsFaultyDescriptions(t *testing.T) {
 		}
 	}
 }
+
+func TestParseReadsTextInTheTypeOfTheOption(t *testing.T) {
+	for _, c := range []struct {
+		name, text string
+		want       any // nil if refused
+	}{
+		{"trials", "1e3", 1000}, {"decrease", ".25", 0.25}, {"loud", "true", true}, {"loud", "false", false}, {"side", "right", "right"},
+		{"trials", "2.5", nil}, {"decrease", "nan", nil}, {"decrease", "0,5", nil}, {"decrease", "", nil}, {"loud", "1", nil},
+	} {
+		option, _ := searchSpec.Option(c.name)
+		if got, err := option.Parse(c.text); got != c.want || (err == nil) != (c.want != nil) {
+			t.Errorf("%s=%s: got %v, %v; want %v", c.name, c.text, got, err, c.want)
+		}
+	}
+}

@@ -1,0 +1,113 @@
+package main
+
+import (
+	"encoding/csv"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func (w workspace) summary(folder string) []map[string]string {
+	w.Helper()
+	table, err := csv.NewReader(strings.NewReader(w.read(folder + "/summary.csv"))).ReadAll()
+	w.must(err)
+	var rows []map[string]string
+	for _, cells := range table[1:] {
+		row := map[string]string{}
+		for j, column := range table[0] {
+			row[column] = cells[j]
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func TestQuickstartSolvesEverything(t *testing.T) {
+	w := newWorkspace(t)
+	path, err := filepath.Abs("../../experiments/quickstart.toml")
+	w.must(err)
+	got := w.run(path, "--jobs", "2")
+	rows := w.summary("results/quickstart")
+	if got.code != 0 || len(rows) != 32 || strings.Count(got.stdout, " 8/8 ") != 4 {
+		t.Fatalf("got %d rows and %+v", len(rows), got)
+	}
+	for _, row := range rows {
+		for _, column := range strings.Fields("variant collection problem status solved objective kkt_error outer_iterations newton_steps seconds") {
+			if row[column] == "" {
+				t.Errorf("no %s in %v", column, row)
+			}
+		}
+		for _, file := range []string{"job.json", "result.json", "solution.json", "trace.csv", "log.txt"} {
+			if w.read(filepath.Join("results/quickstart", row["folder"], file)) == "" {
+				t.Errorf("%s of %s is empty", file, row["folder"])
+			}
+		}
+	}
+}
+
+func TestExperimentShowsFailuresAndKeepsEarlierResults(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("broken.dat-s", "not a problem")
+	w.write("e.toml", "[collections.c]\nfiles = ['*.dat-s']\n[variants.sound]\n[variants.lax]\nstop.tolerance = 0.9\n")
+	got := w.run("e.toml", "--out", "out")
+	var outcomes []string
+	for _, row := range w.summary("out") {
+		outcomes = append(outcomes, row["problem"], row["variant"], row["status"], row["solved"])
+	}
+	const want = "broken sound error false broken lax error false tiny sound optimal true tiny lax stalled false"
+	if got.code != 0 || strings.Join(outcomes, " ") != want || !strings.Contains(got.stdout, "broken.dat-s: line 1") {
+		t.Errorf("got %v and %+v", outcomes, got)
+	}
+
+	first := w.read("out/summary.csv")
+	w.write("out/notes.txt", "mine")
+	w.write("e.toml", "limits.time = '1ns'\n[collections.c]\nfiles = ['tiny.dat-s']\n[variants.other]\n")
+	for _, earlier := range []string{"out/earlier/1", "out/earlier/2"} {
+		if got := w.run("e.toml", "--out", "out"); got.code != 0 || !strings.Contains(got.stderr, filepath.FromSlash(earlier)) {
+			t.Errorf("got %+v", got)
+		}
+	}
+	if rows := w.summary("out"); len(rows) != 1 || rows[0]["status"] != "time_limit" {
+		t.Errorf("got %v", rows)
+	}
+	if w.read("out/earlier/1/summary.csv") != first || !w.exists("out/earlier/1/runs/sound/c/tiny/result.json") ||
+		w.exists("out/runs/sound") || w.read("out/notes.txt") != "mine" {
+		t.Error("the earlier results were lost, or mixed with the new ones")
+	}
+}
+
+func TestNamesStayText(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("e.toml", `collections."=1+1".files = ['tiny.dat-s']
+		[variants."../../up"]
+		[variants."a,\"b\"\u001b[2J\n"]`)
+	got := w.run("e.toml", "--out", "out")
+	if got.code != 0 || strings.Contains(got.stdout+got.stderr, "\x1b") {
+		t.Errorf("got %+v", got)
+	}
+	rows := w.summary("out")
+	for i, want := range []string{"../../up", `a,"b"\x1b[2J\n`} {
+		if rows[i]["variant"] != want || rows[i]["collection"] != "'=1+1" || rows[i]["solved"] != "true" {
+			t.Errorf("got %v", rows[i])
+		}
+	}
+	if folders, err := os.ReadDir(filepath.Join(w.folder, "out/runs")); err != nil || len(folders) != 2 || w.exists("up") {
+		t.Errorf("the runs went to %v, %v", folders, err)
+	}
+}
+
+func TestInterruptedExperimentListsEveryRun(t *testing.T) {
+	w := newWorkspace(t)
+	w.writeLong("long.dat-s")
+	w.write("e.toml", `[collections]
+		a.files = ['tiny.dat-s', 'long.dat-s']
+		b.files = ['tiny.dat-s']
+		[variants.v]
+		preset = 'multiplier'`)
+	got := w.interrupt("e.toml")
+	rows := w.summary("results/e")
+	if got.code != 1 || len(rows) != 3 || rows[0]["solved"] != "true" || rows[1]["solved"] != "false" || rows[2]["status"] != "not_run" {
+		t.Errorf("got %v and %+v", rows, got)
+	}
+}

@@ -1,0 +1,196 @@
+package experiment
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+	"unicode/utf16"
+
+	"github.com/labrun-opt/labrun/components"
+)
+
+const (
+	oneCollection = "[collections]\nc = { family = 'maxcut', sizes = [5] }\n"
+	oneVariant    = "[variants.v]\n"
+)
+
+// load writes an experiment beside empty files, in a folder whose name is also a pattern.
+func load(t *testing.T, text string, files ...string) (*Experiment, error) {
+	t.Helper()
+	folder := filepath.Join(t.TempDir(), "[old]")
+	write := func(name, text string) {
+		path := filepath.Join(folder, name)
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			t.Fatal(err)
+		}
+		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, name := range files {
+		write(name, "")
+	}
+	write("e.toml", text)
+	return Load(filepath.Join(folder, "e.toml"), components.Builtin())
+}
+
+const fullExample = `limits = { time = "1m30s", jobs = 2.0, threads = 3 }
+solved.kkt = 1
+[collections.g]
+family = "theta"
+sizes = [8, 1e1]
+seeds = [0, 7]
+[variants.z]
+extends = "base"
+linsolve.memory = 4
+"stop.tolerance" = 1e-3
+[variants.base]
+preset = "multiplier"
+linsolve = { use = "cg", max_iterations = 1e3 }
+[variants.a]
+extends = "z"
+preset = "auto"
+observers = []
+`
+
+func TestLoadReadsEverythingInTheOrderOfTheFile(t *testing.T) {
+	e, err := load(t, fullExample)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if e.Limits != (Limits{90 * time.Second, 3, 2}) || e.SolvedKKT != 1 {
+		t.Errorf("got %+v and %g", e.Limits, e.SolvedKKT)
+	}
+	const want = "[{z {multiplier [observers=table linsolve=cg linsolve.max_iterations=1000 linsolve.memory=4 stop.tolerance=0.001]}} " +
+		"{base {multiplier [observers=table linsolve=cg linsolve.max_iterations=1000]}} " +
+		"{a {auto [observers=table linsolve=cg linsolve.max_iterations=1000 linsolve.memory=4 stop.tolerance=0.001 observers=]}}]"
+	if got := fmt.Sprint(e.Variants); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+	if got := problemNames(e); got != "theta-8-s0 theta-8-s7 theta-10-s0 theta-10-s7" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func problemNames(e *Experiment) string {
+	var names []string
+	for _, p := range e.Problems {
+		names = append(names, p.Name)
+	}
+	return strings.Join(names, " ")
+}
+
+func TestLoadReadsFilesSavedOnWindows(t *testing.T) {
+	want, err := load(t, fullExample)
+	if err != nil {
+		t.Fatal(err)
+	}
+	crlf := "\ufeff" + strings.ReplaceAll(fullExample, "\n", "\r\n")
+	var wide []byte
+	for _, unit := range utf16.Encode([]rune(crlf)) {
+		wide = append(wide, byte(unit), byte(unit>>8))
+	}
+	for _, text := range []string{crlf, string(wide)} {
+		if got, err := load(t, text); err != nil || !reflect.DeepEqual(got.Problems, want.Problems) || fmt.Sprint(got.Variants) != fmt.Sprint(want.Variants) {
+			t.Errorf("got %+v, %v", got, err)
+		}
+	}
+}
+
+func TestLoadRefusesMistakes(t *testing.T) {
+	top := func(line string) string { return line + "\n" + oneCollection + oneVariant }
+	variant := func(lines string) string { return oneCollection + oneVariant + lines }
+	collection := func(lines string) string { return oneVariant + "[collections.c]\n" + lines }
+	for text, want := range map[string]string{
+		"":                                   "variants: there are none",
+		oneVariant:                           "collections: there are none",
+		top("limit = {}"):                    `limit: unknown key "limit"; the nearest is "limits"`,
+		top("limits = 3"):                    "limits: want a table, got 3",
+		top("limits.TIME = '1s'"):            `limits.TIME: unknown key "TIME"; the nearest is "time"`,
+		top("limits.time = 60"):              "limits.time: want a positive time with its unit",
+		top("limits.time = '60'"):            "limits.time: want a positive time with its unit",
+		top("limits.time = '-1s'"):           "limits.time: want a positive time",
+		top("limits.time = 60s"):             "put text in quotes",
+		top("limits.jobs = -1"):              "limits.jobs: -1 is outside the range",
+		top("limits.threads = 1.5"):          "limits.threads: want a whole number",
+		top("solved = 1e-5"):                 "solved: want a table",
+		top("solved.kkt = nan"):              "solved.kkt: NaN is outside the range",
+		top("solved.kkt = inf"):              "solved.kkt: +Inf is outside the range",
+		top("solved.kkt = 1d-6"):             "write numbers as in",
+		top("solved.kkt = .5"):               "write numbers as in",
+		top("solved.kkt = 1.e-6"):            "write numbers as in",
+		top("solved.kkt = 0,5"):              "write numbers as in",
+		top("limits.jobs = 007"):             "write numbers as in",
+		oneCollection + "[[variants]]":       "variants: want a table, got an array",
+		oneCollection + "[variants]\nv = 3":  "variants.v: want a table",
+		oneCollection + "[variants.'']":      "the name is empty",
+		variant("linsolve = cg"):             "e.toml:4: ",
+		variant("linsolve = “cg”"):           "use straight quotes",
+		variant("method.corrected = True"):   "in lower case",
+		variant("Linsolve = 'cg'"):           `variants.v.Linsolve: unknown key "Linsolve"; the nearest is "linsolve"`,
+		variant("extend = 'v'"):              `the nearest is "extends"`,
+		variant("limits.time = '1s'"):        `variants.v.limits: unknown key`,
+		variant("linsolve = 'cgg'"):          `variants.v.linsolve: unknown component "cgg"; the nearest is "cg"`,
+		variant("linsolve = 3"):              "variants.v.linsolve: want a component's name",
+		variant("linsolve = ['cg']"):         "got an array",
+		variant("linsolve.Use = 'cg'"):       `variants.v.linsolve.Use: linsolve is auto: unknown option "Use"`,
+		variant("stop.tolerance = '1e-3'"):   "variants.v.stop.tolerance: want a number",
+		variant("stop.tolerance = nan"):      "variants.v.stop.tolerance: NaN is outside",
+		variant("stop.tolerance.x = 1"):      "want a number, got a table",
+		variant("preset = 'papers'"):         `variants.v.preset: unknown value "papers"; the nearest is "paper"`,
+		variant("extends = 'w'"):             `variants.v.extends: unknown value "w"`,
+		variant("extends = 'v'"):             "a cycle: v extends v",
+		collection("family = 'maxcutt'"):     `collections.c.family: unknown value "maxcutt"; the nearest is "maxcut"`,
+		collection("family = 'maxcut'"):      "collections.c.sizes: want at least one",
+		collection("file = ['a']"):           `the nearest is "files"`,
+		collection("files = []"):             "collections.c: the collection has no problems",
+		collection("files = ['*.dat-s']"):    `collections.c.files: no file matches "*.dat-s"`,
+		collection("files = ['a[']"):         "syntax error in pattern",
+		collection("files = [1]"):            "want a string",
+		collection(`files = ["d\new"]`):      "control character",
+		collection(`files = ["C:\Users\a"]`): "in single quotes",
+
+		variant("stop = 'kkt'\nstop.tolerance = 0.1"):                                 "go in one table",
+		variant("stop.tolerance = 0.1\n'stop.tolerance' = 0.2"):                       "set twice",
+		variant("extends = 'w'\n[variants.w]\nextends = 'v'"):                         "a cycle: v extends w extends v",
+		variant("penalty = 'log'\n[variants.w]\nextends = 'v'\nmethod='primal-dual'"): `variants.v.penalty: the primal-dual method has no penalty slot (in the variant "w")`,
+		collection("files = ['*']\nseeds = [1]"):                                      "want either files",
+		collection("family = 'maxcut'\nsizes = [0]"):                                  "collections.c.sizes: 0 is outside the range",
+		collection("family = 'maxcut'\nsizes = [5, 5.0]"):                             "5 is listed twice",
+		collection("family = 'maxcut'\nsizes = 5\nseeds = [-1]"):                      "collections.c.seeds: -1 is outside",
+	} {
+		if _, err := load(t, text); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "e.toml:") {
+			t.Errorf("%s\ngot  %v\nwant %s", text, err, want)
+		}
+	}
+}
+
+func TestCollectionsOfFiles(t *testing.T) {
+	files := []string{"lib/a.dat-s", "lib/maxG11.dat-s.gz", "lib/._a.dat-s", "lib/deep/a.dat-s", "lib/deep/b[1].dat-s", "../up.dat-s"}
+	for lines, want := range map[string]string{
+		"files = ['lib/*']":                                "a maxG11",
+		`files = 'lib\*'`:                                  "a maxG11",
+		"files = ['lib/m*', './lib/*']":                    "maxG11 a",
+		"files = ['../*.dat-s', 'lib/deep/b[1].dat-s']":    "up b[1]",
+		"files = ['**/*.dat-s']":                           "lib/a.dat-s lib/deep/a.dat-s b[1]",
+		"files = ['lib/**']\nexclude = ['deep/**']":        "a maxG11",
+		"files = ['lib/*']\nexclude = ['*/maxG*']":         "a",
+		"files = ['lib/*']\nexclude = ['maxG11', '*.gz']":  "a",
+		"files = ['../*', 'lib/a*']\nexclude = ['../up*']": "a",
+	} {
+		e, err := load(t, oneVariant+"[collections.c]\n"+lines, files...)
+		if err != nil {
+			t.Errorf("%s: %v", lines, err)
+		} else if got := problemNames(e); got != want || len(e.Warnings) > 0 {
+			t.Errorf("%s: got %s with warnings %v, want %s", lines, got, e.Warnings, want)
+		}
+	}
+	e, err := load(t, oneVariant+"[collections.c]\nfiles = ['lib/*']\nexclude = ['maxg*']", files...)
+	if err != nil || len(e.Warnings) != 1 {
+		t.Errorf("an exclusion that matches nothing: got %+v, %v", e, err)
+	}
+}
