@@ -5,48 +5,54 @@ import (
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/problem"
 )
 
 // CSDP starts only from a slack and a multiplier that have Cholesky factors, which
 // at a solution they often just fail to have. This file raises their diagonals.
 
-const (
-	epsilon = 0x1p-52
-	// margin is the share of its diagonal that a matrix must be able to lose and
-	// stay definite, so that a factorisation with other rounding succeeds too.
-	margin = 16 * epsilon
-	// mostMultiplierChange keeps the change of a multiplier at the level of rounding.
-	mostMultiplierChange = 256 * epsilon
-)
+// margin is the share of its diagonal that a matrix must be able to lose and stay
+// definite, so that a factorisation with other rounding succeeds too.
+const margin = 16 * 0x1p-52
 
-// interiorSlack adds to each decoupled part that is not definite a multiple of the
-// identity, of the size of the part's violation or of rounding.
-func interiorSlack(z linalg.Sym) linalg.Sym {
-	return raiseDiagonal(z, math.MaxFloat64, func(part linalg.Matrix, unit []float64) {
-		largest := linalg.NormInf(part.Data)
-		if largest == 0 {
-			largest = 1
-		}
-		for i := range unit {
-			unit[i] = largest
-		}
-	})
-}
-
-// interiorMultiplier changes only parts that are singular to working precision.
-// An indefinite multiplier is a fault of the solution, which the file must show.
-func interiorMultiplier(y linalg.Sym) linalg.Sym {
-	return raiseDiagonal(y, mostMultiplierChange, func(part linalg.Matrix, unit []float64) {
-		for i := range unit {
-			if unit[i] = part.Row(i)[i]; unit[i] == 0 {
-				unit[i] = epsilon
+// interiorMultipliers returns definite multipliers for s, or its own if the change
+// would give the saved solution another quality than the one reported for it.
+func interiorMultipliers(p *problem.Checked, s problem.Solution) []problem.BlockMultipliers {
+	raised, changed := s, false
+	raised.Blocks = slices.Clone(s.Blocks)
+	for k := range raised.Blocks {
+		for side := range p.Blocks[k].Sides {
+			y := raised.Blocks[k].Side(side)
+			if inside, moved := interior(*y); moved {
+				*y, changed = inside, true
 			}
 		}
-	})
+	}
+	if changed && sameQuality(worstError(p, s), worstError(p, raised)) {
+		return raised.Blocks
+	}
+	return s.Blocks
 }
 
-// raiseDiagonal adds t·Diag(unit) to each decoupled part of a, with t from leastRaise.
-func raiseDiagonal(a linalg.Sym, most float64, setUnit func(part linalg.Matrix, unit []float64)) linalg.Sym {
+func worstError(p *problem.Checked, s problem.Solution) float64 {
+	_, errors, err := p.Judge(s)
+	if err != nil {
+		return math.NaN()
+	}
+	return errors.Worst()
+}
+
+// sameQuality allows a change of a tenth that passes no power of ten, as tolerances
+// are usually those, and any change among negligible errors.
+func sameQuality(before, after float64) bool {
+	const negligible = 1e-11
+	sameDecade := math.Ceil(math.Log10(before)) == math.Ceil(math.Log10(after))
+	return max(before, after) < negligible || sameDecade && math.Abs(after-before) <= before/10
+}
+
+// interior adds to each decoupled part of a its leastShift times the identity, and
+// reports whether any part needed one.
+func interior(a linalg.Sym) (linalg.Sym, bool) {
 	nonzeros := func(yield func(linalg.Entry) bool) {
 		for e := range a.Entries {
 			if e.Val != 0 && !yield(e) {
@@ -62,34 +68,46 @@ func raiseDiagonal(a linalg.Sym, most float64, setUnit func(part linalg.Matrix, 
 	for e := range nonzeros {
 		parts[partition.Part[e.Row]].Row(int(partition.Local[e.Row]))[partition.Local[e.Col]] = e.Val
 	}
-	var raises []linalg.Entry
+	var shifts []linalg.Entry
 	for p, part := range parts {
-		unit := make([]float64, part.Rows)
-		setUnit(part, unit)
-		if t := leastRaise(part, unit, most); t > 0 {
-			for i, row := range partition.Members[p] {
-				raises = append(raises, linalg.Entry{Row: row, Col: row, Val: t * unit[i]})
+		if shift := leastShift(part); shift > 0 {
+			for _, row := range partition.Members[p] {
+				shifts = append(shifts, linalg.Entry{Row: row, Col: row, Val: shift})
 			}
 		}
 	}
-	if len(raises) == 0 {
-		return a
+	if len(shifts) == 0 {
+		return a, false
 	}
-	return linalg.SparseSym(a.N, slices.AppendSeq(raises, nonzeros))
+	return linalg.SparseSym(a.N, slices.AppendSeq(shifts, nonzeros)), true
 }
 
-// leastRaise returns the first t of 0, 4·margin, 16·margin, ... that makes
-// A + t·Diag(unit) safely definite, or 0 if none up to most does.
-func leastRaise(a linalg.Matrix, unit []float64, most float64) float64 {
+// leastShift returns 0 if A is safely definite. Otherwise it returns a t that makes
+// A + t·I so, and is at the level of rounding or within 16% of the least. It reads
+// the lower triangle, and bisects on log t, which is cheaper than eigenvalues.
+func leastShift(a linalg.Matrix) float64 {
 	work := linalg.NewMatrix(a.Rows, a.Rows)
-	for t := 0.0; t <= most; t = 4 * max(t, margin) {
+	suffices := func(t float64) bool {
 		linalg.CopyLower(a, work)
-		for i, u := range unit {
-			work.Row(i)[i] = (a.Row(i)[i] + t*u) * (1 - margin)
+		for i := range a.Rows {
+			work.Row(i)[i] = (a.Row(i)[i] + t) * (1 - margin)
 		}
-		if linalg.Cholesky(work) {
-			return t
+		return linalg.Cholesky(work)
+	}
+	if suffices(0) {
+		return 0
+	}
+	largest := linalg.NormInf(a.Data)
+	if largest == 0 {
+		return margin
+	}
+	low, high := margin, 2*float64(a.Rows) // relative to largest; high suffices by Gershgorin's theorem
+	for high > 1.16*low {
+		if middle := math.Sqrt(low * high); suffices(middle * largest) {
+			high = middle
+		} else {
+			low = middle
 		}
 	}
-	return 0
+	return high * largest
 }

@@ -32,7 +32,7 @@ func HoldsSolution(p problem.Structure) bool {
 
 // WriteSolution writes x, the slack and the multiplier in CSDP's format, with the
 // blocks numbered as by Write. So that CSDP can start from the file, both matrices
-// are made definite as interiorSlack and interiorMultiplier describe.
+// are made definite as interior and interiorMultipliers describe.
 func WriteSolution(w io.Writer, p *problem.Checked, s problem.Solution) error {
 	if !HoldsSolution(p.Structure) {
 		return errNoSolutionFormat
@@ -48,31 +48,23 @@ func WriteSolution(w io.Writer, p *problem.Checked, s problem.Solution) error {
 		if !(linalg.NormInf(slack.Val) < largestSlack) {
 			return fmt.Errorf("the slack of block %d overflows double precision", k+1)
 		}
-		for e := range interiorSlack(slack).Entries {
+		slack, _ = interior(slack)
+		for e := range slack.Entries {
 			out.entry(slackMatrix, k, e)
 		}
 	}
-	for k := 0; k < len(blocks) && len(s.Blocks) > 0; k++ {
-		q := blocks[k]
-		y := *s.Blocks[q.index].Side(q.side)
-		if q.isDiagonal() {
-			y = diagonalOf(y)
-		}
-		for e := range interiorMultiplier(y).Entries {
-			out.entry(multiplierMatrix, k, e)
+	multipliers := interiorMultipliers(p, s)
+	for k := 0; k < len(blocks) && len(multipliers) > 0; k++ {
+		// Where the data are diagonal the rest of a multiplier has no effect,
+		// and the problem's file may have declared no place for it.
+		q, diagonal := blocks[k], blocks[k].isDiagonal()
+		for e := range multipliers[q.index].Side(q.side).Entries {
+			if !diagonal || e.Row == e.Col {
+				out.entry(multiplierMatrix, k, e)
+			}
 		}
 	}
 	return out.Flush()
-}
-
-// diagonalOf is all of a multiplier that counts where the data are diagonal, and
-// all that the problem's file may have declared a place for.
-func diagonalOf(y linalg.Sym) linalg.Sym {
-	entries := make([]linalg.Entry, y.N)
-	for i := range entries {
-		entries[i] = linalg.Entry{Row: int32(i), Col: int32(i), Val: y.At(i, i)}
-	}
-	return linalg.SparseSym(y.N, entries)
 }
 
 // ParseSolution reads CSDP's format from text as textfile.Read returns it. The slack
