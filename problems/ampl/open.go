@@ -39,5 +39,6 @@ func needsDecoding(data []byte) bool {
 	case data[0] != 'g' && data[0] != 'G':
 		return true
 	}
-	return bytes.IndexByte(data, 0) >= 0 || bytes.IndexByte(data, '\n') < 0 || data[len(data)-1] != '\n'
+	const dosEndOfFile = 0x1a
+	return bytes.IndexByte(data, 0) >= 0 || bytes.IndexByte(data, '\n') < 0 || data[len(data)-1] == dosEndOfFile
 }

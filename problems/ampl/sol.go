@@ -54,13 +54,11 @@ func (p *Problem) WriteSol(w io.Writer, s problem.Solution, message string, code
 			*part.values = nil
 		}
 	}
-	var reply []byte
-	reply = appendMessage(reply, message)
-	reply = h.appendOptions(reply, len(s.Constraints), len(s.X))
-	if len(h.options) == 0 {
-		// With no counts, the reader takes the first numbers for duals.
-		s = padded(s, h)
+	if len(h.options) == 0 && len(s.X) > 0 && len(s.Constraints) == 0 {
+		// Such a reply has no counts, so its first numbers are taken for duals.
+		s.Constraints = make([]float64, h.constraints)
 	}
+	reply := h.appendOptions(formatMessage(message), len(s.Constraints), len(s.X))
 	for _, v := range append(p.convertSigns(s.Constraints), s.X...) {
 		reply = fmt.Appendln(reply, v)
 	}
@@ -74,16 +72,8 @@ func (p *Problem) WriteSol(w io.Writer, s problem.Solution, message string, code
 	return err
 }
 
-// padded returns s with zero multipliers if it has a point but none.
-func padded(s problem.Solution, h header) problem.Solution {
-	if len(s.X) > 0 && len(s.Constraints) == 0 {
-		s.Constraints = make([]float64, h.constraints)
-	}
-	return s
-}
-
-// appendMessage keeps the lines from being read as the end of the message.
-func appendMessage(reply []byte, message string) []byte {
+// formatMessage keeps the lines from being read as the end of the message.
+func formatMessage(message string) (reply []byte) {
 	message = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimSpace(message))
 	for line := range strings.SplitSeq(message, "\n") {
 		if strings.HasPrefix(strings.TrimSpace(line), "Options") {

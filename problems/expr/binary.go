@@ -32,7 +32,7 @@ const (
 	Quotient  // a/b truncated towards zero
 	Round     // a rounded to b decimals
 	Truncate  // a truncated to b decimals
-	Precision // a rounded to b significant digits
+	Precision // a rounded to b significant digits, at least one
 )
 
 func (f Binary) value(a, b float64) float64 {
@@ -155,11 +155,8 @@ func toDecimals(whole func(float64) float64, a, decimals float64) float64 {
 }
 
 func toDigits(a, digits float64) float64 {
-	if digits < 1 || digits > 17 {
-		return a
-	}
 	var buffer [32]byte
 	// The only error is an overflow, for which infinity is the right result.
-	rounded, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], a, 'e', int(digits)-1, 64)), 64)
+	rounded, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], a, 'e', int(min(max(digits, 1), 17))-1, 64)), 64)
 	return rounded
 }

@@ -102,8 +102,7 @@ func (e *Evaluator) moveTo(x []float64) {
 	if len(x) != len(point) {
 		panic("expr: the point has the wrong length")
 	}
-	identical := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
-	if e.evaluated && slices.EqualFunc(x, point, identical) {
+	if e.evaluated && slices.EqualFunc(x, point, sameBits) {
 		return
 	}
 	copy(point, x)

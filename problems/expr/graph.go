@@ -34,6 +34,11 @@ func (e Expr) Times(factor float64) Expr {
 	return e
 }
 
+func (e Expr) isSame(other Expr) bool { return e.node == other.node && sameBits(e.scale, other.scale) }
+
+// sameBits is an equality under which NaN equals itself.
+func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
+
 // Degree is a bound on the degree of an expression as a polynomial.
 type Degree uint8
 
@@ -186,7 +191,7 @@ func (g *Graph) intern(o op, degree Degree, from int) Expr {
 	operands := g.operands[from:]
 	entry := g.known.find(hashNode(o, operands), func(v int32) bool {
 		n := g.nodes[v]
-		return n.op == o && slices.Equal(g.operands[n.from:n.to], operands)
+		return n.op == o && slices.EqualFunc(g.operands[n.from:n.to], operands, Expr.isSame)
 	})
 	if *entry == unitNode {
 		*entry = g.add(o, degree, from)
