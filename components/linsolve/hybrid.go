@@ -41,7 +41,7 @@ func (h *Hybrid) Solve(sys core.System, rhs []float64, tol float64) (core.Linear
 		return attempt, err
 	}
 	// A matrix that is singular only through rounding still gives a good factor when shifted.
-	for shift := h.shift; shift.Relative < 1e-6; shift.Relative = max(1e-14, 100*shift.Relative) {
+	for shift := h.shift; shift == h.shift || shift.Relative < 1e-6; shift.Relative = max(1e-14, 100*shift.Relative) {
 		inertia, err := h.direct.Factor(sys, shift)
 		if h.factored = err == nil && inertia.Descends(shift); h.factored {
 			solution, err := h.direct.Solve(sys, rhs, tol)

@@ -22,6 +22,7 @@ type analysis struct {
 	variables int
 	nodes     []supernode // in postorder; nil if the factor is nearly full
 	entries   int         // of the panels, if nothing is delayed
+	largest   int         // the order of the largest front, likewise
 }
 
 // prepare analyses a unless it has the pattern of the last call, and reports whether to
@@ -143,7 +144,7 @@ func (an *analysis) findRows(place []int32) {
 		for k, e := range node.entries {
 			node.entries[k] = placement{e.source, local[e.pivot], local[e.row]}
 		}
-		an.entries += node.pivots * len(places)
+		an.entries, an.largest = an.entries+node.pivots*len(places), max(an.largest, len(places))
 		orphans = append(orphans[:len(orphans)-node.children], node)
 	}
 }

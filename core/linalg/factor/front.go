@@ -26,9 +26,9 @@ type front struct {
 	// or two that are candidates for the next pivot.
 	work      []float64
 	firstWork int
+	weights   [blockSize]float64 // of the waiting updates, in a candidate
 
-	// mass sums, for each matrix row, the magnitudes of the terms that made its diagonal entry.
-	mass    []float64
+	errors  []rounding     // by matrix row
 	pivots  []inversePivot // of this front and all before it
 	inertia Inertia        // of those pivots
 }
@@ -38,7 +38,7 @@ type inversePivot struct{ diagonal, right float64 }
 
 // reset starts on a new matrix.
 func (f *front) reset(n int) {
-	f.mass, f.pivots, f.inertia = resized(f.mass, n), resized(f.pivots, n)[:0], Inertia{}
+	f.errors, f.pivots, f.inertia = resized(f.errors, n), resized(f.pivots, n)[:0], Inertia{}
 }
 
 // open starts on a new front.
@@ -71,11 +71,10 @@ func (f *front) candidate(j, slot int) []float64 {
 	copy(c[j:], f.column(j)[j:])
 	rest, multipliers := c[f.done:], f.work[j:]
 	if pending := f.done - f.flushed; pending*len(rest) > smallProduct {
-		var weights [blockSize + 1]float64
 		for p := range pending {
-			weights[p] = multipliers[(f.flushed+p-f.firstWork)*size]
+			f.weights[p] = multipliers[(f.flushed+p-f.firstWork)*size]
 		}
-		linalg.Gemv(-1, f.block(f.panel, f.flushed, pending, f.done, len(rest)), linalg.Transposed, weights[:pending], 1, rest)
+		linalg.Gemv(-1, f.block(f.panel, f.flushed, pending, f.done, len(rest)), linalg.Transposed, f.weights[:pending], 1, rest)
 		return c
 	}
 	for p := f.flushed; p < f.done; p++ {
@@ -125,10 +124,14 @@ func (f *front) eliminateOne(j int) {
 		f.inertia.Neg++
 	}
 	w = w[k+1:]
-	l, rows, mass := f.column(k)[k+1:][:len(w)], f.rows[k+1:][:len(w)], f.mass
+	column, rows, errors := f.column(k)[k+1:][:len(w)], f.rows[k+1:][:len(w)], f.errors
+	s0, s1 := errors[f.rows[k]].asPivot(f.rows[k])
 	for i, v := range w {
-		l[i] = v * inverse
-		mass[rows[i]] += math.Abs(v * l[i])
+		l, e := v*inverse, &errors[rows[i]]
+		column[i] = l
+		e.mass += math.Abs(v * l)
+		e.sample0 -= l * s0
+		e.sample1 -= l * s1
 	}
 	f.advance(inversePivot{diagonal: inverse})
 }
@@ -148,10 +151,15 @@ func (f *front) eliminateTwo(j, r int) {
 	first, right, second := c*t, -t, a*t
 	l0, l1 := f.column(k), f.column(k+1)
 	l0[k+1] = 0
+	s0, s1 := f.errors[f.rows[k]].asPivot(f.rows[k])
+	t0, t1 := f.errors[f.rows[k+1]].asPivot(f.rows[k+1])
 	for i := k + 2; i < f.size; i++ {
-		x, y := w0[i], w1[i]
-		l0[i], l1[i] = first*x+right*y, right*x+second*y
-		f.mass[f.rows[i]] += math.Abs(first*x*x) + math.Abs(2*right*x*y) + math.Abs(second*y*y)
+		x, y, e := w0[i], w1[i], &f.errors[f.rows[i]]
+		u, v := first*x+right*y, right*x+second*y
+		l0[i], l1[i] = u, v
+		e.mass += math.Abs(u*x) + math.Abs(v*y)
+		e.sample0 -= u*s0 + v*t0
+		e.sample1 -= u*s1 + v*t1
 	}
 	f.inertia.Pos++
 	f.inertia.Neg++

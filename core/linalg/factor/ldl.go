@@ -17,15 +17,16 @@ type LDL struct {
 	matrix   linalg.Sym // shifted and scaled
 	scale    []float64
 	fronts   multifrontal
-	care     int // the index of the threshold; it never falls
-	complete bool
 	refiner  refiner
+	care     int // the index of the threshold
+	// Whether the factors reach the last row, and a higher threshold may give better ones.
+	complete, improvable bool
 }
 
 // Factor factors the shifted matrix [H J'; J -D], whose last rows are the given number
-// of constraints. It stops early once it has more negative pivots than constraints, and
-// at a value that is not finite. A dense matrix is read by its lower triangle; a sparse
-// one must store its diagonal.
+// of constraints. It stops early once it has more negative pivots than constraints, at a
+// value that is not finite, and at times when the matrix is singular. A dense matrix is
+// read by its lower triangle; a sparse one must store its diagonal.
 func (l *LDL) Factor(a linalg.Sym, constraints int, shift Shift) (Inertia, error) {
 	l.complete = false
 	sparse, err := l.analysis.prepare(a, a.N-constraints)
@@ -44,11 +45,31 @@ func (l *LDL) Factor(a linalg.Sym, constraints int, shift Shift) (Inertia, error
 		return Inertia{}, nil
 	}
 	l.factor(constraints)
+	if sparse && l.complete && l.seemsSingular(constraints) {
+		l.confirmSingular(constraints)
+	}
+	l.improvable = sparse && l.Inertia().Zero == 0 && l.care < len(thresholds)-1
 	return l.Inertia(), nil
 }
 
+func (l *LDL) seemsSingular(constraints int) bool {
+	return l.Inertia().Zero > 0 || l.Inertia().Neg < constraints
+}
+
+// confirmSingular factors again with care, as the growth that a low threshold allows can
+// wipe out a true pivot. The higher threshold stays if that was the cause.
+func (l *LDL) confirmSingular(constraints int) {
+	const careful = len(thresholds) - 2
+	if before := l.care; before < careful {
+		l.care = careful
+		if l.factor(constraints); l.seemsSingular(constraints) {
+			l.care = before
+		}
+	}
+}
+
 func (l *LDL) factor(mostNegative int) {
-	rule := pivoting{threshold: thresholds[l.care], mostNegative: mostNegative}
+	rule := pivoting{threshold: thresholds[l.care], mostDelayed: (64 + l.analysis.largest) << l.care, mostNegative: mostNegative}
 	if l.matrix.IsDense() {
 		l.complete = l.fronts.factorDense(l.matrix, rule)
 	} else {
@@ -63,17 +84,25 @@ func (l *LDL) Inertia() Inertia { return l.fronts.front.inertia }
 // fails, it factors again with a higher pivot threshold, and keeps that threshold from
 // then on. It reports false, and leaves x alone, if the factorisation stopped early.
 func (l *LDL) Solve(x []float64) bool {
-	for l.complete {
-		backwardError := l.refiner.solve(l.matrix, &l.fronts.factors, l.scale, x)
-		// More care helps neither a singular matrix nor a right-hand side that is not finite.
-		if !(backwardError > acceptableError) || l.matrix.IsDense() || l.Inertia().Zero > 0 || l.care == len(thresholds)-1 {
-			for i, s := range l.scale {
-				x[i] = s * l.refiner.solution[i]
-			}
-			return true
-		}
-		l.care++
+	if !l.complete {
+		return false
+	}
+	for l.refiner.solve(l.matrix, &l.fronts.factors, l.scale, x) > acceptableError && l.improvable {
+		l.improve()
+	}
+	for i, s := range l.scale {
+		x[i] = s * l.refiner.solution[i]
+	}
+	return true
+}
+
+// improve factors with the next threshold, and goes back if that loses a pivot.
+func (l *LDL) improve() {
+	l.care++
+	l.factor(l.matrix.N)
+	l.improvable = l.care < len(thresholds)-1
+	if !l.complete || l.Inertia().Zero > 0 {
+		l.care, l.improvable = l.care-1, false
 		l.factor(l.matrix.N)
 	}
-	return false
 }

@@ -15,6 +15,7 @@ type multifrontal struct {
 	// two stacks by the parity of depth, so a front writes to one while it reads the other.
 	waiting []contribution
 	stacks  [2][]float64
+	delayed int // the rows that wait
 	targets []int
 }
 
@@ -22,8 +23,9 @@ type multifrontal struct {
 // rows that were not fully summed, as a square, and then the delayed columns.
 type contribution struct {
 	node             *supernode
-	values           int // where they start on the stack
-	delayed, rowsEnd int // the delayed rows end there in factors.rows
+	values           int  // where they start on the stack
+	delayed, rowsEnd int  // the delayed rows end there in factors.rows
+	hollow           bool // the delayed rows are zero in each other's columns
 }
 
 // factorDense factors a dense matrix as one front, and reports whether it got to the end.
@@ -33,7 +35,7 @@ func (m *multifrontal) factorDense(a linalg.Sym, rule pivoting) bool {
 	m.front.open(m.rows, a.N, m.panels)
 	linalg.Transpose(a.Matrix(), linalg.View(a.N, a.N, m.panels))
 	for i := range a.N {
-		m.rows[i], m.front.mass[i] = int32(i), math.Abs(a.Val[i*a.N+i])
+		m.rows[i], m.front.errors[i] = int32(i), rounding{mass: math.Abs(a.Val[i*a.N+i])}
 		clear(m.front.column(i)[:i])
 	}
 	complete := m.front.eliminate(rule)
@@ -46,23 +48,46 @@ func (m *multifrontal) factorSparse(a linalg.Sym, an *analysis, rule pivoting) b
 	m.reset(a.N)
 	m.panels = slices.Grow(m.panels, an.entries)
 	for j, diagonal := range a.Ptr[:a.N] {
-		m.front.mass[j] = math.Abs(a.Val[diagonal])
+		m.front.errors[j] = rounding{mass: math.Abs(a.Val[diagonal])}
 	}
 	for s := range an.nodes {
 		node := &an.nodes[s]
 		children := m.waiting[len(m.waiting)-node.children:]
-		m.assemble(node, children, a.Val)
-		if !m.front.eliminate(rule) {
+		if nullity := leastNullity(node, children); nullity > 0 {
+			m.front.inertia.Zero += nullity
 			return false
 		}
-		m.contribute(node, children)
+		local, crowded := rule, m.delayed > rule.mostDelayed
+		if crowded {
+			local.threshold = noise
+		}
+		m.assemble(node, children, a.Val)
+		if !m.front.eliminate(local) {
+			return false
+		}
+		m.contribute(node, children, crowded)
 		m.record(&m.front)
 	}
 	return true
 }
 
+// leastNullity returns by how many the hollow rows of a front outnumber the others. If
+// they do, they are dependent, and a front that may be huge need not be formed.
+func leastNullity(node *supernode, children []contribution) int {
+	excess := -len(node.rows)
+	for _, child := range children {
+		if child.hollow {
+			excess += child.delayed
+		} else {
+			excess -= child.delayed
+		}
+	}
+	return excess
+}
+
 func (m *multifrontal) reset(n int) {
 	m.front.reset(n)
+	m.delayed = 0
 	m.shapes, m.rows, m.panels, m.waiting = m.shapes[:0], m.rows[:0], m.panels[:0], m.waiting[:0]
 	m.stacks = [2][]float64{m.stacks[0][:0], m.stacks[1][:0]}
 }
@@ -132,7 +157,7 @@ func (f *front) placeDelayed(columns []float64, first, count int, targets []int)
 }
 
 // contribute replaces the children's contributions by that of the eliminated front.
-func (m *multifrontal) contribute(node *supernode, children []contribution) {
+func (m *multifrontal) contribute(node *supernode, children []contribution, hollow bool) {
 	f, stack, below := &m.front, &m.stacks[node.depth%2], &m.stacks[1-node.depth%2]
 	n, start := f.size-f.summed, len(*stack)
 	*stack = extended(*stack, n*n)
@@ -147,7 +172,8 @@ func (m *multifrontal) contribute(node *supernode, children []contribution) {
 	if len(children) > 0 {
 		*below = (*below)[:children[0].values]
 	}
-	m.waiting = append(m.waiting[:len(m.waiting)-len(children)], contribution{node, start, f.summed - f.done, len(m.rows) - n})
+	m.waiting = append(m.waiting[:len(m.waiting)-len(children)], contribution{node, start, f.summed - f.done, len(m.rows) - n, hollow})
+	m.delayed += node.pivots - f.done
 }
 
 // addToUpdate adds the part of a child's update that addToPanel left to the parent's, of order n.

@@ -2,15 +2,15 @@ package factor
 
 import "math"
 
-// noise is the share of its terms below which a sum is taken for rounding error.
-const noise = 5e-14
-
 // pivoting says how to choose pivots.
 type pivoting struct {
 	// definite takes them in order, and gives up at one that is not positive.
 	definite bool
 	// threshold bounds the entries of L by its inverse. It is at most 1/2.
 	threshold float64
+	// mostDelayed is the number of delayed rows, waiting at one time, beyond which any pivot
+	// above rounding error will do. Delays make fronts dense, so they need a bound.
+	mostDelayed int
 	// mostNegative is the number of negative pivots beyond which to give up.
 	mostNegative int
 }
@@ -29,10 +29,16 @@ func (f *front) eliminate(rule pivoting) bool {
 
 func (f *front) eliminateInOrder() bool {
 	for j := range f.summed {
-		if d := f.candidate(j, 0)[j]; !(d > 0 && d <= math.MaxFloat64 && 1/d <= math.MaxFloat64) {
+		w := f.candidate(j, 0)
+		if d := w[j]; !(d > 0 && d <= math.MaxFloat64 && 1/d <= math.MaxFloat64) {
 			return false
 		}
-		f.eliminateOne(j)
+		inverse := 1 / w[j]
+		l := f.column(j)[j:]
+		for i, v := range w[j:][:len(l)] {
+			l[i] = v * inverse
+		}
+		f.advance(inversePivot{diagonal: inverse})
 	}
 	return true
 }
@@ -45,15 +51,13 @@ type survey struct {
 	null     bool
 }
 
-// examine makes column j a candidate. A diagonal entry that cancellation has wiped out
-// becomes zero; that test does not depend on scaling, so a pivot that is merely small
-// passes. Rounding errors off the diagonal of the equilibrated matrix reach it squared.
+// examine makes column j a candidate. A diagonal entry that is only rounding error counts as zero.
 func (f *front) examine(j, slot int) ([]float64, survey) {
-	c, mass := f.candidate(j, slot), f.mass[f.rows[j]]
-	if math.Abs(c[j]) <= noise*(mass+noise) {
-		c[j] = 0
-	}
+	c, terms := f.candidate(j, slot), f.errors[f.rows[j]].terms()
 	s := survey{diagonal: math.Abs(c[j]), partner: none}
+	if s.diagonal <= noise*(terms+offDiagonalNoise) {
+		s.diagonal = 0
+	}
 	for i := f.done; i < f.summed; i++ {
 		if v := math.Abs(c[i]); v > s.largest && i != j {
 			s.largest, s.partner = v, i
@@ -64,7 +68,7 @@ func (f *front) examine(j, slot int) ([]float64, survey) {
 			s.largest = v
 		}
 	}
-	s.null = s.diagonal == 0 && s.largest <= noise*max(1, mass)
+	s.null = s.diagonal == 0 && s.largest <= noise*max(1, terms)
 	return c, s
 }
 
@@ -97,6 +101,8 @@ func (f *front) eliminateAll(mostNegative int) bool {
 			copy(first[j:], second[j:])
 			f.eliminateOne(s.partner)
 		default:
+			// What counted as zero must not turn the sign of the determinant.
+			first[j], second[s.partner] = math.Copysign(s.diagonal, first[j]), math.Copysign(t.diagonal, second[s.partner])
 			f.eliminateTwo(j, s.partner)
 		}
 	}

@@ -53,7 +53,7 @@ func (r *refiner) backwardError(a linalg.Sym) float64 {
 		r.residual[i], r.terms[i] = b, math.Abs(b)
 	}
 	r.subtractProduct(a)
-	floor := 1e-5 * linalg.NormInf(r.terms)
+	floor := 1e-9 * linalg.NormInf(r.terms)
 	if !(floor <= math.MaxFloat64) {
 		return math.NaN()
 	}
