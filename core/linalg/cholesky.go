@@ -8,7 +8,7 @@ import (
 
 const (
 	// Up to this order the factorisation uses no vectors.
-	scalarCholeskyOrder = 8
+	scalarCholeskyOrder = 11
 	// Up to this order the factorisation goes strip by strip, without recursion.
 	stripCholeskyOrder = 192
 )

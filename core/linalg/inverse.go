@@ -54,8 +54,8 @@ func smallInverse(l, dst *Matrix) {
 	work.release()
 }
 
-// invertTriangle sets the lower triangle of x to L⁻¹, and the upper to zero near the
-// diagonal. Each row comes from substitution in X·L = I.
+// invertTriangle sets the lower triangle of x to L⁻¹, and the rest of each tile on the
+// diagonal to zero. Each row comes from substitution in X·L = I.
 func invertTriangle(l, x Matrix) {
 	n := l.Rows
 	if n <= inverseLeafOrder {

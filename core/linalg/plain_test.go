@@ -30,8 +30,11 @@ func withThreads(threads int, f func()) {
 	f()
 }
 
-// ordersUpTo returns 0 to n, and then the larger ones.
+// ordersUpTo returns 0 to n, and then the larger ones; a short run takes only the first.
 func ordersUpTo(n int, larger ...int) []int {
+	if testing.Short() {
+		larger = larger[:min(1, len(larger))]
+	}
 	orders := make([]int, n+1)
 	for i := range orders {
 		orders[i] = i

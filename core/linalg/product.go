@@ -36,8 +36,8 @@ const (
 	compactSpan = 4096
 )
 
-// zeros says where op(a) is known to vanish. Within TileMultiple of the diagonal the
-// zeros must be stored; further out they are not used.
+// zeros says where op(a) is known to vanish. Inside the tiles on the diagonal the
+// zeros must be stored; the others are not used.
 type zeros int
 
 const (
@@ -140,6 +140,7 @@ func (p *product) compute(rows, cols span) {
 		}
 	}
 	k := p.depth()
+	// Packing pays only for an operand that is used often, but the kernel needs B by rows.
 	packA := p.opA == Transposed && k > 16 && k*p.a.Stride > compactSpan && cols.len() > kernel.TileMultiple
 	packB := p.opB == Transposed || rows.len() > 64 || rows.len() > 2*kernel.TileRows() && k*p.b.Stride > compactSpan
 	if !packA && !packB && k <= blockDepth {
@@ -159,18 +160,18 @@ func (p *product) compute(rows, cols span) {
 	for first := 0; first < k; first += depth {
 		inner := span{0, k}.piece(first, depth)
 		for i := rows.from; i < rows.to; i += height {
-			blockRows := rows.piece(i, height)
+			band := rows.piece(i, height)
 			if packA {
 				packedA = work.data[width*depth:]
-				packPanels(&p.a, Plain, inner, blockRows, kernel.TileRows(), packedA)
+				packPanels(&p.a, Plain, inner, band, kernel.TileRows(), packedA)
 			}
-			for j := cols.from; j < cols.to && (!p.lower || j < blockRows.to); j += width {
+			for j := cols.from; j < cols.to && (!p.lower || j < band.to); j += width {
 				blockCols := cols.piece(j, width)
 				if packB {
 					packedB = work.data
 					packPanels(&p.b, p.opB, inner, blockCols, kernel.TileCols(), packedB)
 				}
-				p.multiplyBlock(blockRows, blockCols, inner, packedA, packedB)
+				p.multiplyBlock(band, blockCols, inner, packedA, packedB)
 			}
 		}
 	}

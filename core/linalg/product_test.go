@@ -49,6 +49,9 @@ func TestProductOfEveryTileShape(t *testing.T) {
 }
 
 func TestProductAcrossBlocks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the plain product is slow at these sizes")
+	}
 	onEveryPath(t, func(t *testing.T, rng *rand.Rand) {
 		for _, opA := range bothOps {
 			for _, opB := range bothOps {

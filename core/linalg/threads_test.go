@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sync"
 	"testing"
+
+	"github.com/labrun-opt/labrun/core/linalg/internal/kernel"
 )
 
 // threadedKernels returns calls that overwrite their argument, a copy of the definite a.
@@ -26,6 +28,9 @@ func threadedKernels(rng *rand.Rand, a Matrix) map[string]func(c Matrix) {
 // The threaded runs are concurrent too, so that they compete for work space.
 func TestThreadsDoNotChangeABit(t *testing.T) {
 	onEveryPath(t, func(t *testing.T, rng *rand.Rand) {
+		if testing.Short() && kernel.Active != kernel.Best() {
+			t.Skip("all paths share the code that runs threads")
+		}
 		a := randomDefinite(rng, 391, 1e6)
 		kernels, serial := threadedKernels(rng, a), map[string]Matrix{}
 		for name, run := range kernels {

@@ -13,8 +13,8 @@ func illConditionedFactor(t *testing.T, rng *rand.Rand, n int) Matrix {
 	if !Cholesky(l) {
 		t.Fatalf("order %d: no factor", n)
 	}
-	for i := range n {
-		l.Row(i)[i] /= 1 + 100*float64(i/max(1, n-2))
+	for i := max(0, n-2); i < n; i++ {
+		l.Row(i)[i] /= 100
 	}
 	return withUpper(l, 0)
 }
