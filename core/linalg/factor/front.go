@@ -10,7 +10,7 @@ const (
 	// blockSize is the number of pivots whose updates wait for one matrix product.
 	blockSize = 32
 	// Below these numbers of multiplications a plain loop beats the call of a kernel.
-	shortVector, smallProduct = 12, 100
+	shortVector, smallProduct = 24, 250
 )
 
 // front is a dense symmetric matrix whose leading rows are fully summed, and so may be
@@ -203,7 +203,7 @@ func (f *front) flush() {
 // the rows that are not fully summed.
 func (f *front) update(dst []float64) {
 	n := f.size - f.summed
-	if f.done*n*n > 2*smallProduct {
+	if f.done*n*n > smallProduct {
 		linalg.GemmLower(-1, f.block(f.work, 0, f.done, f.summed, n), linalg.Transposed,
 			f.block(f.panel, 0, f.done, f.summed, n), linalg.Plain, 0, linalg.View(n, n, dst))
 		return

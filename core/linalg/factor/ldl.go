@@ -8,7 +8,9 @@ type Inertia struct{ Pos, Neg, Zero int }
 
 // thresholds are the steps from fast to careful sparse pivoting. A low threshold delays
 // few pivots, and refinement nearly always makes up for the accuracy that it loses.
-var thresholds = [...]float64{1e-6, 1e-4, 1e-2, 0.3}
+var thresholds = [...]float64{1e-4, 1e-2, 0.3}
+
+const mostCare = len(thresholds) - 1
 
 // LDL factors symmetric indefinite matrices as L·D·L', where D has blocks of order 1
 // and 2. The zero value is ready for use.
@@ -45,10 +47,10 @@ func (l *LDL) Factor(a linalg.Sym, constraints int, shift Shift) (Inertia, error
 		return Inertia{}, nil
 	}
 	l.factor(constraints)
-	if sparse && l.complete && l.seemsSingular(constraints) {
+	l.improvable = sparse && l.care < mostCare
+	if l.improvable && l.complete && l.seemsSingular(constraints) {
 		l.confirmSingular(constraints)
 	}
-	l.improvable = sparse && l.Inertia().Zero == 0 && l.care < len(thresholds)-1
 	return l.Inertia(), nil
 }
 
@@ -56,20 +58,21 @@ func (l *LDL) seemsSingular(constraints int) bool {
 	return l.Inertia().Zero > 0 || l.Inertia().Neg < constraints
 }
 
-// confirmSingular factors again with care, as the growth that a low threshold allows can
-// wipe out a true pivot. The higher threshold stays if that was the cause.
+// confirmSingular factors again with the most care, as the growth that a low threshold
+// allows can wipe out a true pivot. If that was the cause, the threshold rises a step.
 func (l *LDL) confirmSingular(constraints int) {
-	const careful = len(thresholds) - 2
-	if before := l.care; before < careful {
-		l.care = careful
-		if l.factor(constraints); l.seemsSingular(constraints) {
-			l.care = before
-		}
+	before := l.care
+	l.care, l.improvable = mostCare, false
+	l.factor(constraints)
+	if l.care = before; !l.seemsSingular(constraints) {
+		l.care++
 	}
 }
 
 func (l *LDL) factor(mostNegative int) {
-	rule := pivoting{threshold: thresholds[l.care], mostDelayed: (64 + l.analysis.largest) << l.care, mostNegative: mostNegative}
+	// A front may double by delays, and a small one grow to where it is still cheap.
+	mostDelayed := (256 + l.analysis.largest) << l.care
+	rule := pivoting{threshold: thresholds[l.care], mostDelayed: mostDelayed, mostNegative: mostNegative}
 	if l.matrix.IsDense() {
 		l.complete = l.fronts.factorDense(l.matrix, rule)
 	} else {
@@ -100,7 +103,7 @@ func (l *LDL) Solve(x []float64) bool {
 func (l *LDL) improve() {
 	l.care++
 	l.factor(l.matrix.N)
-	l.improvable = l.care < len(thresholds)-1
+	l.improvable = l.care < mostCare
 	if !l.complete || l.Inertia().Zero > 0 {
 		l.care, l.improvable = l.care-1, false
 		l.factor(l.matrix.N)

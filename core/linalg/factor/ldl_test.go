@@ -75,7 +75,7 @@ func TestInertiaAgreesWithEigenvalues(t *testing.T) {
 			want := eigenInertia(t, a)
 			for form, a := range bothForms(a) {
 				// The highest threshold delays the most pivots.
-				for _, care := range []int{0, len(thresholds) - 1} {
+				for _, care := range []int{0, mostCare} {
 					checkLDL(t, fmt.Sprint(kind, " ", form, " ", seed, " ", care), &LDL{care: care}, a, want, 1e-11)
 				}
 			}
@@ -214,37 +214,28 @@ func TestDelaysStayBounded(t *testing.T) {
 		} else if got, err := l.Factor(a, 1, unshifted); err != nil || got.Zero == 0 {
 			t.Errorf("linear: inertia %v, error %v", got, err)
 		}
-		if len(l.fronts.panels) > 10*n {
-			t.Errorf("curvature %g: the factor has %d entries", curvature, len(l.fronts.panels))
+		if largest := len(l.fronts.local); largest > n/10 {
+			t.Errorf("curvature %g: a front has order %d", curvature, largest)
 		}
 	}
 }
 
-func TestFailedRefinementRaisesTheThreshold(t *testing.T) {
-	raised := 0
-	for seed := range 20 {
-		a := testmatrix.Mesh(16, 16)
-		rng := testmatrix.Source(seed)
-		for k := range a.Val {
-			a.Val[k] = rng.NormFloat64()
-		}
-		for _, diagonal := range a.Ptr[:a.N] {
-			a.Val[diagonal] *= 1e-5
-		}
+// Spoiling the pivots stands in for the rounding errors of a low threshold.
+func TestRefinementMendsFactorsOrRenewsThem(t *testing.T) {
+	a := randomKKT(1, 60, 40)
+	b := testmatrix.Vector(testmatrix.Source(1), a.N)
+	for spoil, wantCare := range map[float64]int{1.001: 0, 3: 1} {
 		var l LDL
-		if _, err := l.Factor(a, 0, unshifted); err != nil {
+		if _, err := l.Factor(a, eigenInertia(t, a).Neg, unshifted); err != nil {
 			t.Fatal(err)
 		}
-		l.factor(a.N)
-		b := testmatrix.Vector(rng, a.N)
-		x := slices.Clone(b)
-		if !l.Solve(x) || !(testmatrix.BackwardError(a, x, b) <= acceptableError) {
-			t.Errorf("seed %d: backward error %g", seed, testmatrix.BackwardError(a, x, b))
+		for i, d := range l.fronts.inverse {
+			l.fronts.inverse[i] = inversePivot{spoil * d.diagonal, spoil * d.right}
 		}
-		raised += l.care
-	}
-	if raised == 0 {
-		t.Error("no matrix needed a higher threshold")
+		x := slices.Clone(b)
+		if !l.Solve(x) || !(testmatrix.BackwardError(a, x, b) <= 1e-11) || l.care != wantCare {
+			t.Errorf("spoilt by %g: backward error %g, care %d", spoil, testmatrix.BackwardError(a, x, b), l.care)
+		}
 	}
 }
 

@@ -68,8 +68,20 @@ func (f *front) examine(j, slot int) ([]float64, survey) {
 			s.largest = v
 		}
 	}
-	s.null = s.diagonal == 0 && s.largest <= noise*max(1, terms)
+	s.null = s.diagonal == 0 && s.largest <= noise*max(1, terms) && f.isNoise(c, j, terms)
 	return c, s
+}
+
+// isNoise reports whether column j of the equilibrated matrix is only rounding error off
+// the diagonal. The terms of an entry are about the geometric mean of those of its two rows.
+func (f *front) isNoise(column []float64, j int, terms float64) bool {
+	bound := noise * noise * max(1, terms)
+	for i := f.done; i < f.size; i++ {
+		if v := column[i] * column[i]; v > bound && i != j && v > bound*f.errors[f.rows[i]].terms() {
+			return false
+		}
+	}
+	return true
 }
 
 // eliminateAll is the method of Bunch and Kaufman, which always finds a pivot if all
