@@ -6,6 +6,7 @@ import (
 	"github.com/labrun-opt/labrun/components/linesearch"
 	"github.com/labrun-opt/labrun/components/linsolve"
 	"github.com/labrun-opt/labrun/components/multiplier"
+	"github.com/labrun-opt/labrun/components/newton"
 	"github.com/labrun-opt/labrun/components/observer"
 	"github.com/labrun-opt/labrun/components/penalty"
 	"github.com/labrun-opt/labrun/components/schedule"
@@ -24,6 +25,7 @@ func Builtin() *Catalog {
 			single(core.MatrixPenaltySlot, func(p *core.Pipeline) *core.MatrixPenalty { return &p.MatrixPenalty }, multiplierOnly),
 			single(core.MultiplierSlot, func(p *core.Pipeline) *core.MultiplierUpdate { return &p.Multiplier }, multiplierOnly),
 			single(core.RestrictionSlot, func(p *core.Pipeline) *core.Restriction { return &p.Restriction }, multiplierOnly),
+			single(core.NewtonSlot, func(p *core.Pipeline) *core.NewtonStep { return &p.Newton }, multiplierOnly),
 			single(core.LinsolveSlot, func(p *core.Pipeline) *core.LinearSolver { return &p.Linsolve }),
 			single(core.LinesearchSlot, func(p *core.Pipeline) *core.LineSearch { return &p.Linesearch }, multiplierOnly),
 			single(core.ScheduleSlot, func(p *core.Pipeline) *core.Schedule { return &p.Schedule }, multiplierOnly),
@@ -32,7 +34,7 @@ func Builtin() *Catalog {
 		},
 		specs: slices.Concat(
 			[]registry.Spec{core.MultiplierSpec, core.PrimalDualSpec},
-			penalty.Specs, multiplier.Specs, linsolve.Specs, linesearch.Specs, schedule.Specs, stop.Specs, observer.Specs,
+			penalty.Specs, multiplier.Specs, newton.Specs, linsolve.Specs, linesearch.Specs, schedule.Specs, stop.Specs, observer.Specs,
 		),
 		presets: presetFiles,
 	}

@@ -28,15 +28,20 @@ func (r *run) certify(p *model.Point, w model.BlockDiag, residual, d []float64) 
 func (r *run) tryInfeasible(p *model.Point, w model.BlockDiag, residual []float64) error {
 	adjoint := slices.Clone(residual)
 	linalg.Axpy(-1, r.model.Gradient, adjoint)
-	constant := p.C.Dot(w) - linalg.Dot(p.X, adjoint)
+	r.model.ZeroFixed(adjoint)
+	constant := p.C.Dot(w) + linalg.Dot(p.C.Free, w.Free) - linalg.Dot(p.X, adjoint)
 	if !(r.scales.Relative(adjoint)*r.scales.Constant < problem.CertificateTolerance*constant) {
 		return nil
 	}
-	proved, err := r.model.Source.ProvesInfeasible(r.model.Solution(p.X, w))
+	proof := r.model.Solution(p.X, w)
+	if err := r.model.Source.SetFixedMultipliers(proof, false); err != nil {
+		return err
+	}
+	proved, err := r.model.Source.ProvesInfeasible(proof)
 	if err != nil || !proved {
 		return err
 	}
-	r.best.set(p.X, w, 0)
+	r.witness = &proof
 	return provedInfeasible
 }
 
@@ -49,7 +54,7 @@ func (r *run) tryRay(y []float64) error {
 	if !r.model.Recedes(y, allowed) {
 		return nil
 	}
-	proved, err := r.model.Source.ProvesRay(y)
+	proved, err := r.model.Source.ProvesRay(r.best.x, y)
 	if err != nil || !proved {
 		return err
 	}
@@ -61,9 +66,6 @@ func (r *run) tryRay(y []float64) error {
 func (r *run) findVacantRay() error {
 	if r.model.Source.Class != problem.Linear {
 		return nil
-	}
-	if err := r.model.Differentiate(r.best.x); err != nil {
-		return err
 	}
 	y := make([]float64, r.model.N)
 	for i, scale := range r.scales.Variable {

@@ -48,8 +48,22 @@ func (m Multipliers) check(like model.BlockDiag) error {
 	return err
 }
 
-func (p Params) check() error {
-	for _, v := range []float64{p.ScalarPenalty, p.MatrixPenalty, p.InnerTolerance} {
+func (w Weights) check(like model.BlockDiag) error {
+	blocks := len(like.Matrix)
+	err := cmp.Or(w.Multipliers.check(like), wrongLength("Curvature", len(w.Curvature), len(like.Scalar)),
+		wrongLength("T", len(w.T), blocks), wrongLength("S", len(w.S), blocks))
+	for k := 0; err == nil && k < blocks; k++ {
+		err = Expansion{W: w.Multipliers.Matrix[k], T: w.T[k], S: w.S[k]}.check(like.Matrix[k].N, 2)
+	}
+	return err
+}
+
+func (p Params) check(old Params) error {
+	positive := []float64{p.ScalarPenalty, p.MatrixPenalty, p.InnerTolerance}
+	if old.Barrier > 0 {
+		positive = append(positive, p.Barrier)
+	}
+	for _, v := range positive {
 		if !(v > 0) || math.IsInf(v, 1) {
 			return fmt.Errorf("the parameters %+v must be positive and finite", p)
 		}

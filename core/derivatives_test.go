@@ -72,7 +72,7 @@ func TestAugmentedLagrangianMatchesFiniteDifferences(t *testing.T) {
 					problem := newQuadratics(seed)
 					// Two steps per outer iteration, so that later checks see general multipliers.
 					pipe := pipeline(t, problem, "multiplier", "penalty="+scalar, "matrix_penalty="+matrix,
-						"schedule=geometric", "schedule.factor=0.9", "method.max_inner=2")
+						"newton=primal", "method.estimate_v=false", "schedule=geometric", "schedule.factor=0.9", "method.max_inner=2")
 					pipe.Linsolve, pipe.Linesearch = p, p
 					if _, err := core.Solve(t.Context(), problem, pipe); !errors.Is(err, errProbed) {
 						t.Fatalf("the run ended after %d checks with %v", p.checks, err)

@@ -1,7 +1,9 @@
 package core
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/labrun-opt/labrun/core/internal/model"
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -9,7 +11,7 @@ import (
 
 // direction is a change of the primal-dual iterate.
 type direction struct {
-	d  []float64
+	d  []float64 // the change of x, then of v
 	dP float64
 	dT *model.Tangent // dP·I - op(d)
 	dW model.BlockDiag
@@ -32,10 +34,11 @@ func (s *path) factor() error {
 	for k := range s.w.Matrix {
 		c.T, c.S = append(c.T, s.w.Matrix[k:k+1]), append(c.S, s.z.Matrix[k:k+1])
 	}
-	if err := s.system.Set(c); err != nil {
-		return err
+	s.system.Set(c)
+	if ok, err := s.regularization.Factor(s.system.factor, s.model.N, s.model.Equalities(), true); !ok {
+		return cmp.Or(err, error(noDirection))
 	}
-	return s.system.factor(true)
+	return nil
 }
 
 // predict aims at κ = 0, and in phase 1 at P = 0 too.
@@ -55,16 +58,16 @@ func (s *path) correct(kappa, dP, reach float64) (a, b float64, err error) {
 	s.dT.Mul(s.dW, s.target)
 	s.target.Combine(s.penalty, s.w, -1, s.target)
 	for range 2 {
-		if err = s.solveFor(kappa, dP); err == nil && s.previousError <= 1e-3 {
+		if err = s.solveFor(kappa, dP); err == nil && s.previousError <= 1e-3 && s.model.IsLinear() {
 			err = s.refine()
 		}
 		if err != nil {
 			return 0, 0, err
 		}
-		if a, b = s.stepsToBoundary(0.9 + 0.09*reach); min(a, b) > 0.5*reach {
+		if a, b = s.stepsToBoundary(0.9 + 0.09*reach); min(a, b) > 0.5*reach || reach < 0.1 {
 			break
 		}
-		// A much shorter step than the predictor's shows that the product misleads.
+		// A step much shorter than a fair predictor's shows that the product misleads.
 		s.target.Combine(s.penalty, s.w, 0, s.w)
 	}
 	return a, b, nil
@@ -73,7 +76,8 @@ func (s *path) correct(kappa, dP, reach float64) (a, b float64, err error) {
 // solveFor finds the direction with W + dW = κ·Z + sym(Z·(Y + op(d)·W)) and
 // ∇f + adj(W + dW) = 0, where Y is the target.
 func (s *path) solveFor(kappa, dP float64) (err error) {
-	gradient := append([]float64(nil), s.model.Gradient...)
+	gradient := slices.Concat(s.model.Gradient, s.at.C.Free)
+	s.model.AddEqualityAdjoint(1, s.w.Free, gradient)
 	s.model.AddAdjoint(kappa, s.z, gradient)
 	s.model.AddAdjointOfProduct(1, s.z, s.target, gradient)
 	if s.d, err = s.system.descend(gradient, s.options.SolveTolerance); err != nil {
@@ -84,6 +88,7 @@ func (s *path) solveFor(kappa, dP float64) (err error) {
 	s.work.Combine(1, s.work, 1, s.target)
 	s.dW.Combine(kappa, s.z, -1, s.w)
 	s.dW.AddSymmetrizedProduct(s.z, s.work)
+	copy(s.dW.Free, s.d[s.model.N:])
 	s.dP = dP
 	s.dT.Set(-1, s.d, dP)
 	return nil
@@ -92,14 +97,16 @@ func (s *path) solveFor(kappa, dP float64) (err error) {
 // refine removes what rounding left of ∇f + adj(W + dW), while that helps and matters.
 func (s *path) refine() error {
 	residual := func(dW model.BlockDiag) ([]float64, float64) {
-		r := append([]float64(nil), s.residual...)
+		r := make([]float64, len(s.d))
+		copy(r, s.residual)
 		s.model.AddAdjoint(1, dW, r)
+		s.model.ZeroFixed(r)
 		return r, linalg.Norm2(r)
 	}
 	r, norm := residual(s.dW)
 	for range 2 {
 		// It also enters the gap, through x'r.
-		effect := max(norm/s.model.GradientScale(), math.Abs(linalg.Dot(r, s.at.X))/(1+math.Abs(s.at.F)))
+		effect := max(norm/s.model.GradientScale(), math.Abs(linalg.Dot(s.at.X, r[:s.model.N]))/(1+math.Abs(s.at.F)))
 		if effect < 1e-4*s.previousError {
 			break
 		}
@@ -130,10 +137,11 @@ func (s *path) stepsToBoundary(share float64) (a, b float64) {
 // complementarity the predictor's steps a and b remove, the less centring.
 func (s *path) centring(a, b float64) (kappa, dP float64) {
 	s.work.Combine(1, s.w, b, s.dW)
+	least := math.Pow(1-min(a, b), 3) // a short step of either kind calls for centring
 	if !s.secondPhase {
 		now := s.penalty*s.w.Trace() - s.at.C.Dot(s.w)
 		predicted := s.penalty*s.work.Trace() - s.at.C.Dot(s.work) + a*s.dT.Dot(s.work)
-		sigma := shrinkage(predicted*predicted, now*now)
+		sigma := max(shrinkage(predicted*predicted, now*now), least)
 		return sigma * now / s.order, -(1 - sigma) * s.penalty
 	}
 	// Here A(x) has eigenvalues of both signs, so measure A·W by its square.
@@ -141,7 +149,7 @@ func (s *path) centring(a, b float64) (kappa, dP float64) {
 	s.dT.AddTo(-a, s.target)
 	now := math.Abs(s.model.TraceOfSquaredProduct(s.at.C, s.w))
 	predicted := math.Abs(s.model.TraceOfSquaredProduct(s.target, s.work))
-	sigma := max(shrinkage(predicted, now), math.Pow(1-min(a, b), 3))
+	sigma := max(shrinkage(predicted, now), least)
 	return sigma * math.Sqrt(now/s.order), 0
 }
 

@@ -15,21 +15,23 @@ type ending struct {
 
 func (e *ending) Error() string { return e.message }
 
-//nolint:staticcheck // these are outcomes, and read better without an "err" prefix
 var (
-	stopped          = &ending{Stalled, "the stopping test was met"}
-	noProgress       = &ending{Stalled, "the error no longer falls"}
-	noStep           = &ending{Stalled, "no acceptable step was found"}
-	noDirection      = &ending{Stalled, "the Newton system could not be solved"}
-	innerFailures    = &ending{Stalled, "three inner solves in a row failed"}
-	leftDomain       = &ending{Stalled, "the line search left the domain of the augmented Lagrangian"}
-	lostMultipliers  = &ending{Stalled, "the augmented Lagrangian is not finite with the new multipliers"}
-	foundFeasible    = &ending{Stalled, "a feasible point was found"}
-	foundRay         = &ending{Stalled, "an improving ray was found"}
-	provedInfeasible = &ending{Infeasible, "the multipliers prove that no point is feasible"}
-	outOfIterations  = &ending{IterationLimit, "the iteration limit was reached"}
-	outOfTime        = &ending{TimeLimit, "the time limit was reached"}
-	interrupted      = &ending{TimeLimit, "interrupted"}
+	stopped           = &ending{Stalled, "the stopping test was met"}
+	noProgress        = &ending{Stalled, "the error no longer falls"}
+	noStep            = &ending{Stalled, "no acceptable step was found"}
+	noDirection       = &ending{Stalled, "the Newton system could not be solved"}
+	innerFailures     = &ending{Stalled, "three inner solves in a row failed"}
+	leftDomain        = &ending{Stalled, "the line search left the domain of the augmented Lagrangian"}
+	lostMultipliers   = &ending{Stalled, "the augmented Lagrangian is not finite with the new multipliers"}
+	foundFeasible     = &ending{Stalled, "a feasible point was found"}
+	foundRay          = &ending{Stalled, "an improving ray was found"}
+	provedInfeasible  = &ending{Infeasible, "the multipliers prove that no point is feasible"}
+	locallyInfeasible = &ending{Stalled, "the violation of the constraints has a local minimum above zero; a feasible point may exist elsewhere"}
+	diverged          = &ending{Stalled, "the iterates diverge outside the feasible set"}
+	fellForEver       = &ending{Unbounded, "the objective improves without limit at feasible points"}
+	outOfIterations   = &ending{IterationLimit, "the iteration limit was reached"}
+	outOfTime         = &ending{TimeLimit, "the time limit was reached"}
+	interrupted       = &ending{TimeLimit, "interrupted"}
 )
 
 func contextEnding(ctx context.Context) error {

@@ -103,6 +103,9 @@ func newQuadratics(seed uint64) *quadratics {
 			s.Blocks[k].Linear.Append(i, entriesOf(randomSym(rng, s.Blocks[k].Const.N, 0.5)))
 		}
 	}
+	if seed%2 == 1 {
+		s.G[1], s.X[0].Strict, s.Blocks[1].Bound = problem.EqualTo(0.2), true, problem.Bound{Lower: -4, Upper: 4, Strict: true}
+	}
 	s.Blocks[0].Nonlinear.Append(0, entriesOf(p.k))
 	s.Blocks[0].Nonlinear.Append(1, entriesOf(p.k))
 	return p

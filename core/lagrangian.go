@@ -1,13 +1,11 @@
 package core
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/labrun-opt/labrun/core/internal/model"
 	"github.com/labrun-opt/labrun/core/linalg"
-	"github.com/labrun-opt/labrun/core/problem"
 )
 
 // lagrangian is the augmented Lagrangian F of the multiplier method, with its iterate.
@@ -20,9 +18,14 @@ type lagrangian struct {
 	at, trial iterate
 	stamps    int
 	expansion           // the latest; at the iterate, except during a search
-	gradient  []float64 // ∇F at the iterate
+	residual  []float64 // ∇F and h at the iterate
+	stiffness []float64 // the scalar curvatures in the Newton matrix, kept through a search
+	restoration
+	barriers []barrierBlock
+	walls    *model.Factors
 
-	walls     *walls
+	estimate  model.BlockDiag // of the Newton step, if estimated
+	estimated bool
 	corrected model.BlockDiag
 	failures  int // inner solves in a row
 	patience  patience
@@ -31,6 +34,7 @@ type lagrangian struct {
 // iterate is a point with a stamp, which is renewed when it, U or a penalty changes.
 type iterate struct {
 	*model.Point
+	v     []float64 // the multipliers of the equalities
 	stamp int
 }
 
@@ -41,52 +45,6 @@ type expansion struct {
 	scalarsFit, blocksFit  bool // the point is in the domain of each kind of penalty
 	scalarPole, matrixPole float64
 	model.Curvature        // its Multipliers are the estimates (w, W)
-}
-
-func newLagrangian(r *run, options *MultiplierMethod, start problem.Solution) (*lagrangian, error) {
-	at, err := r.startAt(start.X)
-	if err != nil {
-		return nil, err
-	}
-	m := r.model
-	f := &lagrangian{run: r, options: options, at: iterate{Point: at}, trial: iterate{Point: m.NewPoint()}, gradient: make([]float64, m.N)}
-	f.Curvature = model.Curvature{
-		Multipliers: model.BlockDiag{Scalar: make([]float64, len(at.C.Scalar)), Matrix: make([]linalg.Sym, len(m.Blocks))},
-		Scalar:      make([]float64, m.Inequalities()), T: make([][]linalg.Sym, len(m.Blocks)), S: make([][]linalg.Sym, len(m.Blocks)),
-	}
-	f.params = Params{options.InitialPenalty, options.InitialPenalty, options.InnerTolerance}
-	var warm bool
-	if f.u, warm = m.Multipliers(start); warm {
-		distance, err := r.warmUp(at, f.u)
-		if err != nil {
-			return nil, err
-		}
-		f.params.InnerTolerance *= distance
-	} else {
-		f.u = m.NewBlockDiag()
-		f.u.AddIdentity(options.InitialMultiplier)
-	}
-	return f, f.raisePenalties()
-}
-
-// raisePenalties puts the start well inside the domain of F.
-func (f *lagrangian) raisePenalties() error {
-	blocks := model.BlockDiag{Matrix: f.at.C.Matrix}
-	f.params.MatrixPenalty = max(f.params.MatrixPenalty, 2*f.model.PositivePart(1, blocks))
-	for _, g := range f.at.C.Scalar {
-		f.params.ScalarPenalty = max(f.params.ScalarPenalty, 2*g)
-	}
-	for range 100 {
-		if fits, err := f.refresh(); fits || err != nil {
-			return err
-		}
-		if f.scalarsFit {
-			f.params.MatrixPenalty *= 2
-		} else {
-			f.params.ScalarPenalty *= 2
-		}
-	}
-	return errors.New("the penalty functions are not finite at the start, however large their parameters")
 }
 
 // refresh evaluates F at the iterate after a change of the multipliers or penalties.
@@ -103,9 +61,10 @@ func (f *lagrangian) settle() (fits bool, err error) {
 	if err := f.model.Differentiate(f.at.X); err != nil {
 		return false, err
 	}
-	f.model.LagrangianGradient(f.Multipliers, f.gradient)
-	f.progress.Params, f.progress.Augmented = f.params, f.value
-	return linalg.NormInf(f.gradient) <= math.MaxFloat64, f.system.Set(f.Curvature)
+	f.setResidual(f.at, f.residual)
+	f.system.Set(f.Curvature)
+	f.progress.Params, f.progress.Augmented = f.params, f.value/f.model.Scale()
+	return linalg.NormInf(f.residual) <= math.MaxFloat64, nil
 }
 
 func (f *lagrangian) restamp(p *iterate) {
@@ -118,25 +77,28 @@ func (f *lagrangian) expand(p iterate, order int) error {
 	if err := contextEnding(f.ctx); err != nil {
 		return err
 	}
-	f.value, f.X, f.blocksFit = math.Inf(1), p.X, true
+	f.value, f.X, f.Multipliers.Free, f.blocksFit = math.Inf(1), p.X, p.v, true
+	if math.IsNaN(p.F) {
+		return nil
+	}
 	scalars, err := f.expandScalars(p)
 	if f.scalarsFit = math.Abs(scalars) <= math.MaxFloat64; err != nil || !f.scalarsFit {
 		return inSlot(PenaltySlot.Name, err)
 	}
 	blocks, err := f.expandBlocks(p, order)
 	f.blocksFit = math.Abs(blocks) <= math.MaxFloat64
-	if value := p.F + scalars + blocks; math.Abs(value) <= math.MaxFloat64 {
+	if value := p.F + scalars + blocks + f.expandBarriers(p, order) + f.equalityTerm(p); math.Abs(value) <= math.MaxFloat64 {
 		f.value = value
 	}
 	return inSlot(MatrixPenaltySlot.Name, err)
 }
 
 func (f *lagrangian) expandScalars(at iterate) (float64, error) {
-	n, p := f.model.Inequalities(), f.params.ScalarPenalty
+	n, p := f.model.Penalized(), f.params.ScalarPenalty
 	if n == 0 {
 		return 0, nil
 	}
-	t := f.Scalar // it holds the arguments until the curvatures replace them
+	t := f.Scalar[:n] // it holds the arguments until the curvatures replace them
 	linalg.Combine(t, 1/p, at.C.Scalar[:n], 0, at.C.Scalar[:n])
 	phi, err := checkedPenalty{f.pipe.Penalty}.Eval(t)
 	if err != nil {
@@ -150,10 +112,10 @@ func (f *lagrangian) expandScalars(at iterate) (float64, error) {
 }
 
 func (f *lagrangian) expandBlocks(at iterate, order int) (float64, error) {
-	if len(f.model.Blocks) == 0 {
+	if f.model.PenalizedBlocks == 0 {
 		return 0, nil
 	}
-	blocks := make([]Penalized, len(f.model.Blocks))
+	blocks := make([]Penalized, f.model.PenalizedBlocks)
 	for k := range blocks {
 		blocks[k] = Penalized{A: at.C.Matrix[k], U: f.u.Matrix[k], P: f.params.MatrixPenalty, Stamp: at.stamp}
 	}

@@ -1,9 +1,9 @@
 package core
 
 import (
+	"errors"
 	"math"
 
-	"github.com/labrun-opt/labrun/core/internal/model"
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
@@ -14,15 +14,63 @@ type line struct {
 	evaluated float64 // the length at which the trial point stands
 }
 
+func (f *lagrangian) along(d []float64) *line {
+	return &line{lagrangian: f, d: d, evaluated: math.NaN()}
+}
+
 // place puts the trial point at length t.
 func (l *line) place(t float64) error {
 	if t == l.evaluated {
 		return nil
 	}
 	l.evaluated = t
-	linalg.Combine(l.trial.X, 1, l.at.X, t, l.d)
+	linalg.Combine(l.trial.X, 1, l.at.X, t, l.d[:l.model.N])
+	linalg.Combine(l.trial.v, 1, l.at.v, t, l.d[l.model.N:])
+	return l.evaluateTrial()
+}
+
+func (l *line) evaluateTrial() error {
 	l.restamp(&l.trial)
 	return l.model.Evaluate(l.trial.Point)
+}
+
+// move makes the point at length t the iterate, unless F or its gradient is not finite there.
+func (l *line) move(t float64) (moved bool, err error) {
+	if err := l.place(t); err != nil {
+		return false, err
+	}
+	l.at, l.trial = l.trial, l.at
+	if fits, err := l.settle(); fits || err != nil {
+		return fits, err
+	}
+	l.at, l.trial = l.trial, l.at
+	_, err = l.settle()
+	return false, err
+}
+
+func (l *line) start() Trial { return l.describe(l.at, l.residual) }
+
+// describe returns the last expansion, which is at p, as a Trial. It has slopes if the
+// gradient of F is given.
+func (l *line) describe(p iterate, gradient []float64) Trial {
+	n, trial := l.model.N, Trial{F: l.value}
+	h, rates := make([]float64, len(p.v)), make([]float64, len(p.v))
+	if linalg.Combine(h, 1, p.C.Free, -l.Relaxation, p.v); !l.restoring {
+		trial.H2, trial.VH = linalg.Dot(h, h), linalg.Dot(p.v, h)
+	}
+	if gradient == nil {
+		return trial
+	}
+	l.model.EqualityRates(l.d, rates)
+	trial.Slope = linalg.Dot(gradient[:n], l.d[:n])
+	if l.restoring {
+		trial.Slope += linalg.Dot(h, rates) / l.Relaxation
+		return trial
+	}
+	linalg.Axpy(-l.Relaxation, l.d[n:], rates)
+	trial.Slope += linalg.Dot(h, l.d[n:])
+	trial.H2Slope, trial.VHSlope = 2*linalg.Dot(h, rates), linalg.Dot(p.v, rates)+linalg.Dot(h, l.d[n:])
+	return trial
 }
 
 func (l *line) At(t float64, slope bool) (Trial, error) {
@@ -33,53 +81,51 @@ func (l *line) At(t float64, slope bool) (Trial, error) {
 	if slope {
 		order = 1
 	}
-	if err := l.expand(l.trial, order); err != nil || !slope || math.IsInf(l.value, 1) {
-		return Trial{F: l.value}, err
+	if err := l.expand(l.trial, order); err != nil || math.IsInf(l.value, 1) {
+		return Trial{F: math.Inf(1)}, err
 	}
-	if err := l.model.Differentiate(l.trial.X); err != nil {
-		return Trial{}, err
+	if !slope && l.model.IsLinear() {
+		return l.describe(l.trial, nil), nil
 	}
-	gradient := make([]float64, l.model.N)
-	l.model.LagrangianGradient(l.Multipliers, gradient)
-	return Trial{F: l.value, Slope: linalg.Dot(gradient, l.d)}, nil
+	// A point whose derivatives are not finite must be rejected like one whose values are not.
+	if err := l.model.Differentiate(l.trial.X); err != nil || l.model.UndefinedDerivative() != "" {
+		return Trial{F: math.Inf(1)}, err
+	}
+	if !slope {
+		return l.describe(l.trial, nil), nil
+	}
+	gradient := make([]float64, len(l.d))
+	l.setResidual(l.trial, gradient)
+	return l.describe(l.trial, gradient), nil
 }
 
 func (l *line) Limit() (float64, error) {
-	// A slope may have moved the derivatives to the trial point.
+	// A trial may have moved the derivatives away from the iterate.
 	if err := l.model.Differentiate(l.at.X); err != nil {
 		return 0, err
 	}
 	return l.stepToWall(l.d, Params{}), nil
 }
 
-// walls is workspace for finding where the domain of F ends.
-type walls struct {
-	factors *model.Factors
-	change  *model.Tangent
-}
-
-// stepToWall estimates how far x can go along d, and the penalties along change,
-// before a penalty function meets its pole. It is exact for affine constraints.
-func (f *lagrangian) stepToWall(d []float64, change Params) float64 {
-	const far = 1e4 // as good as no wall
-	limit := far
-	for i := 0; f.scalarPole > 0 && i < f.model.Inequalities(); i++ {
-		room := f.scalarPole*f.params.ScalarPenalty - f.at.C.Scalar[i]
-		if rate := f.model.Rate(i, d) - f.scalarPole*change.ScalarPenalty; rate*limit > room {
-			limit = room / rate
-		}
+func (l *line) Correct(t float64) (Trial, error) {
+	undefined := Trial{F: math.Inf(1)}
+	if err := l.place(t); err != nil || l.model.IsAffine() || l.model.Undefined(l.trial.Point) != "" {
+		return undefined, err
 	}
-	if f.matrixPole > 0 {
-		if f.walls == nil {
-			f.walls = &walls{f.model.NewFactors(), f.model.NewTangent()}
-		}
-		if f.walls.factors.SetBlocks(f.matrixPole*f.params.MatrixPenalty, -1, f.at.C) {
-			f.walls.change.Set(-1, d, f.matrixPole*change.MatrixPenalty)
-			limit = f.walls.factors.MaxBlockStepAlong(f.walls.change, limit)
-		}
+	if err := l.model.Differentiate(l.at.X); err != nil {
+		return undefined, err
 	}
-	if limit == far {
-		return math.Inf(1)
+	e, err := l.system.descend(l.model.Remainder(l.at.Point, l.trial.Point, t, l.d, l.stiffness), l.options.SolveTolerance)
+	if errors.Is(err, noDirection) {
+		return undefined, nil
 	}
-	return limit
+	if err != nil {
+		return undefined, err
+	}
+	linalg.Axpy(1, e[:l.model.N], l.trial.X)
+	linalg.Axpy(1, e[l.model.N:], l.trial.v)
+	if err := l.evaluateTrial(); err != nil {
+		return undefined, err
+	}
+	return l.At(t, false)
 }

@@ -9,9 +9,9 @@ import (
 
 // MultiplierMethod is Algorithm 1 of the paper: it minimises the augmented Lagrangian
 //
-//	F(x) = f(x) + Σ u_i·p·φ(g_i(x)/p) + Σ <U_k, Φ_P(A_k(x))>
+//	F(x) = f(x) + Σ u_i·p·φ(g_i(x)/p) + Σ <U_k, Φ_P(A_k(x))> + v'h(x) + κ·barrier(x)
 //
-// by Newton's method, updates the multipliers, lowers the penalties, and repeats.
+// subject to h(x) = 0 by Newton's method, updates the multipliers, lowers the penalties, and repeats.
 type MultiplierMethod struct {
 	MaxOuter          int     `toml:"max_outer" range:"[1,inf)" doc:"Limit on outer iterations."`
 	MaxInner          int     `toml:"max_inner" range:"[1,inf)" doc:"Limit on Newton steps in one outer iteration."`
@@ -19,7 +19,10 @@ type MultiplierMethod struct {
 	InitialPenalty    float64 `toml:"initial_penalty" range:"(0,inf)" doc:"The first p and P, raised if the start needs it."`
 	InnerTolerance    float64 `toml:"inner_tolerance" range:"(0,inf)" doc:"The first α: an inner solve ends when the gradient of F is smaller."`
 	SolveTolerance    float64 `toml:"solve_tolerance" range:"(0,1)" doc:"Relative residual asked of an iterative linear solver."`
-	RelativeShift     bool    `toml:"relative_shift" doc:"In a linear problem, mend a singular Hessian by scaling its diagonal before adding to it."`
+	InitialBarrier    float64 `toml:"initial_barrier" range:"(0,inf)" doc:"The first κ, the weight of the barrier of the strict bounds."`
+	GradientLimit     float64 `toml:"gradient_limit" range:"[0,inf)" doc:"In a nonlinear problem, scale down the objective and each scalar constraint whose gradient at the start is steeper than this; 0 scales nothing."`
+	EstimateV         bool    `toml:"estimate_v" doc:"Start the multipliers of nonlinear equalities from a least-squares estimate, not from 0."`
+	Retries           int     `toml:"retries" range:"[0,2]" doc:"Fresh attempts at a nonlinear problem after a failure, with the same components: first with stiffer penalties, then without scaling."`
 	Corrected         bool    `toml:"corrected" doc:"In a linear problem, also test for stopping after each Newton step, with multipliers corrected to first order."`
 }
 
@@ -29,19 +32,19 @@ var MultiplierSpec = registry.Define(MethodSlot, "multiplier",
 	func() Method {
 		return &MultiplierMethod{
 			MaxOuter: 100, MaxInner: 100, InitialMultiplier: 1, InitialPenalty: 1, InnerTolerance: 1e-2,
-			SolveTolerance: 0.05, RelativeShift: true, Corrected: true,
+			SolveTolerance: 0.05, InitialBarrier: 1, GradientLimit: 100, EstimateV: true, Retries: 2, Corrected: true,
 		}
 	})
 
 func (*MultiplierMethod) check(_ problem.Structure, pipe Pipeline) error {
 	if pipe.Penalty == nil || pipe.MatrixPenalty == nil || pipe.Multiplier == nil ||
-		pipe.Restriction == nil || pipe.Linesearch == nil || pipe.Schedule == nil {
+		pipe.Restriction == nil || pipe.Newton == nil || pipe.Linesearch == nil || pipe.Schedule == nil {
 		return errors.New("the multiplier method needs a component in every slot of the pipeline")
 	}
 	return nil
 }
 
-func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
+func (method *MultiplierMethod) attempt(r *run, start problem.Solution) error {
 	f, err := newLagrangian(r, method, start)
 	if err != nil {
 		return err
@@ -49,7 +52,7 @@ func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 	for range method.MaxOuter {
 		r.beginOuter()
 
-		// (i) Find x with ‖∇F(x)‖ <= α, and see whether it solves the problem.
+		// (i) Find x with ‖∇F(x)‖ <= α and ‖h(x)‖ <= α, and see whether it solves the problem.
 		if err := f.minimize(); err != nil {
 			return err
 		}

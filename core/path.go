@@ -19,7 +19,9 @@ type path struct {
 	w, z     model.BlockDiag
 	tFactors *model.Factors // of T = P·I - A(x) = Z⁻¹
 	wFactors *model.Factors
-	residual []float64 // ∇f + adj(W)
+	residual []float64 // ∇f + adj(W) + J'v
+
+	regularization Regularization
 
 	direction
 	work model.BlockDiag
@@ -36,7 +38,8 @@ func newPath(r *run, options *PrimalDual, start problem.Solution) (*path, error)
 	s := &path{
 		run: r, options: options, order: float64(max(1, m.Order())), at: at, z: m.NewBlockDiag(), work: m.NewBlockDiag(),
 		tFactors: m.NewFactors(), wFactors: m.NewFactors(), residual: make([]float64, m.N), direction: newDirection(m),
-		phases: phases{previousError: math.Inf(1)},
+		regularization: Regularization{FirstShift: 1e-6, LeastShift: 1e-6, ShiftGrowth: 4, ShiftDecay: 0.5, RelativeShift: true},
+		phases:         phases{previousError: math.Inf(1)},
 	}
 	var warm bool
 	if s.w, warm = m.Multipliers(start); warm {
@@ -74,9 +77,12 @@ func (s *path) startWarm() error {
 // move takes the step, shortened where the estimated lengths prove too long.
 func (s *path) move(a, b float64) error {
 	const backOff, leastStep = 0.8, 1e-10
+	if !s.model.IsLinear() { // the gradient changes with x, so unequal steps would spoil it
+		a, b = min(a, b), min(a, b)
+	}
 	x, penalty := append([]float64(nil), s.at.X...), s.penalty
 	for ; ; a *= backOff {
-		linalg.Combine(s.at.X, 1, x, a, s.d)
+		linalg.Combine(s.at.X, 1, x, a, s.d[:len(x)])
 		s.penalty = penalty + a*s.dP
 		if err := s.model.Evaluate(s.at); err != nil {
 			return err
@@ -98,7 +104,7 @@ func (s *path) move(a, b float64) error {
 	}
 	s.w, s.work = s.work, s.w
 	s.countStep(min(a, b))
-	return nil
+	return s.model.Differentiate(s.at.X)
 }
 
 // report measures the iterate, and returns an ending if the run may stop.
@@ -106,9 +112,9 @@ func (s *path) report() error {
 	s.model.LagrangianGradient(s.w, s.residual)
 	at := s.model.Measure(s.at, s.w, s.residual)
 	// T is positive definite, so P bounds the violation. In phase 1 that saves an eigenvalue.
-	violation := s.penalty
-	if s.secondPhase {
-		violation = s.model.PositivePart(1, s.at.C)
+	violation := max(s.penalty, s.model.ScalarViolation(s.at))
+	if s.secondPhase || len(s.model.Blocks) == 0 {
+		violation = s.model.Violation(s.at)
 	}
 	s.model.SetViolation(&at, violation)
 	s.progress.Augmented, s.progress.Params = at.Lagrangian, Params{ScalarPenalty: s.penalty, MatrixPenalty: s.penalty}
@@ -116,7 +122,7 @@ func (s *path) report() error {
 	if err := s.offer(s.at, s.w, at); err != nil {
 		return err
 	}
-	if err := s.certify(s.at, s.w, s.residual, s.d); err != nil {
+	if err := s.certify(s.at, s.w, s.residual, s.d[:s.model.N]); err != nil {
 		return err
 	}
 	return s.flush()

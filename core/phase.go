@@ -44,7 +44,7 @@ func (s *path) choosePhase(outcome error) error {
 	switch {
 	case s.secondPhase && (outcome != nil || worst > 100*s.best.error):
 		return s.resumeFirstPhase()
-	case s.fork == nil && s.options.SecondPhase && !stuck && near && (outcome != nil || s.slowSteps >= 2 || s.progress.Shift > 0):
+	case s.fork == nil && s.options.SecondPhase && s.model.Order() > 0 && !stuck && near && (outcome != nil || s.slowSteps >= 2 || s.progress.Shift > 0):
 		return s.enterSecondPhase()
 	}
 	return outcome
@@ -72,6 +72,7 @@ func (s *path) refactor() error {
 	if !s.tFactors.Set(s.penalty, -1, s.at.C) || !s.wFactors.Set(0, 1, s.w) {
 		return noStep
 	}
+	err := s.model.Differentiate(s.at.X)
 	s.model.LagrangianGradient(s.w, s.residual)
-	return nil
+	return err
 }

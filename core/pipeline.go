@@ -10,6 +10,7 @@ type Pipeline struct {
 	MatrixPenalty MatrixPenalty
 	Multiplier    MultiplierUpdate
 	Restriction   Restriction
+	Newton        NewtonStep
 	Linsolve      LinearSolver
 	Linesearch    LineSearch
 	Schedule      Schedule
@@ -24,6 +25,7 @@ var (
 	MatrixPenaltySlot = registry.Slot[MatrixPenalty]{Name: "matrix_penalty", Doc: "The penalty function Φ of the matrix inequalities."}
 	MultiplierSlot    = registry.Slot[MultiplierUpdate]{Name: "multiplier", Doc: "How the multipliers are updated after an inner solve."}
 	RestrictionSlot   = registry.Slot[Restriction]{Name: "restriction", Doc: "How far one update may move the multipliers."}
+	NewtonSlot        = registry.Slot[NewtonStep]{Name: "newton", Doc: "The step of the inner solves: its matrix, and how that is made to give descent."}
 	LinsolveSlot      = registry.Slot[LinearSolver]{Name: "linsolve", Doc: "The solver of the Newton systems."}
 	LinesearchSlot    = registry.Slot[LineSearch]{Name: "linesearch", Doc: "How far to go along a Newton direction."}
 	ScheduleSlot      = registry.Slot[Schedule]{Name: "schedule", Doc: "How the penalty parameters and the inner tolerance fall."}

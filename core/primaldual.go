@@ -11,7 +11,7 @@ import (
 // multiplier W as an iterate of its own, and updates it and the penalty P in every
 // Newton step, on the equations
 //
-//	∇f + adj(W) = 0,   T·W = P·U + κ·I,   where T = P·I - A(x) and U is the current W.
+//	∇f + adj(W) + J'v = 0,   h = 0,   T·W = P·U + κ·I,   where T = P·I - A(x) and U is the current W.
 //
 // Phase 1 drives P and κ to zero, and is in effect an infeasible interior-point
 // method with the HKM direction. Phase 2 takes over if that stalls: it is the
@@ -24,13 +24,16 @@ type PrimalDual struct {
 
 // PrimalDualSpec registers PrimalDual.
 var PrimalDualSpec = registry.Define(MethodSlot, "primal-dual",
-	"Predictor-corrector steps on x, the multipliers and the penalty together; its first phase is in effect an interior-point method. For linear problems.",
+	"Predictor-corrector steps on x, the multipliers and the penalty together; its first phase is in effect an interior-point method. For affine constraints and a linear or convex quadratic objective.",
 	func() Method { return &PrimalDual{MaxSteps: 100, SecondPhase: true, SolveTolerance: 1e-8} })
 
 // PrimalDualApplies returns nil if PrimalDual can solve such a problem, or else the reason.
 func PrimalDualApplies(s problem.Structure) error {
-	if s.Class != problem.Linear {
-		return errors.New("the primal-dual method needs a linear objective and affine constraints")
+	if s.Class == problem.Nonlinear {
+		return errors.New("the primal-dual method needs affine constraints and a linear or convex quadratic objective")
+	}
+	if s.HasStrictBounds() {
+		return errors.New("the primal-dual method cannot keep to strict bounds")
 	}
 	return nil
 }

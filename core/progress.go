@@ -6,7 +6,8 @@ import "github.com/labrun-opt/labrun/core/problem"
 type Params struct {
 	ScalarPenalty  float64 // p, the paper's π
 	MatrixPenalty  float64 // P, the paper's Π
-	InnerTolerance float64 // α: an inner solve ends when ‖∇F‖ is below it
+	Barrier        float64 // κ, the weight of the barrier of the strict bounds; 0 if there are none
+	InnerTolerance float64 // α: an inner solve ends when ‖∇F‖ and ‖h‖ are below it
 }
 
 // Progress describes an iterate.
@@ -16,6 +17,10 @@ type Progress struct {
 	Steps int  // Newton steps in the whole run
 	Final bool // the outer iteration ends here; only then are all fields up to date
 	Params
+
+	// Retries counts the fresh starts so far, and Subproblem changes whenever F does.
+	// A component that remembers earlier points drops them accordingly.
+	Retries, Subproblem int
 
 	Objective float64 // f, in the sense of minimisation
 	Previous  float64 // f at the end of the previous outer iteration

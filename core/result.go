@@ -30,9 +30,9 @@ type Result struct {
 	Message string // why the run ended, as a phrase
 
 	// Solution is the best point seen. If the status is Infeasible, its multipliers
-	// are the proof; if Unbounded, X is feasible.
+	// are the proof, which is only local for a nonlinear problem; if Unbounded, X is feasible.
 	Solution problem.Solution
-	// Ray is a direction along which an unbounded problem improves for ever.
+	// Ray is a direction along which an unbounded linear problem improves for ever.
 	Ray []float64
 
 	Objective float64        // in the problem's own sense
@@ -40,5 +40,6 @@ type Result struct {
 	KKTError  float64        // Errors.Worst()
 
 	OuterIterations, NewtonSteps int
+	Retries                      int // fresh attempts after a failure, which the counts include
 	Seconds                      float64
 }

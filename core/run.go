@@ -26,6 +26,9 @@ type run struct {
 
 	scales problem.Scales // if the constraints are affine
 	ray    []float64      // once found, the run looks only for a feasible point
+
+	feasibleSeen bool
+	witness      *problem.Solution // of local infeasibility or of divergence
 }
 
 // record keeps the point with the least error, since the last one often is not the best.
@@ -43,12 +46,17 @@ func (b *record) set(x []float64, w model.BlockDiag, worst float64) {
 
 func (b *record) forget() { b.error = math.Inf(1) }
 
+// A cold start keeps this share of a strict bound's size away from it: a barrier
+// leaves a point close to its wall only slowly. A warm one barely moves.
+const coldMargin, warmMargin = 1e-2, 1e-12
+
+// newRun also finds out whether x is a valid start.
 func newRun(ctx context.Context, m *model.Model, pipe Pipeline, x []float64, began time.Time) (*run, error) {
 	r := &run{ctx: ctx, model: m, pipe: pipe, began: began, best: record{slices.Clone(x), m.NewBlockDiag(), math.Inf(1)}}
 	r.system = &newtonSystem{System: m.NewSystem(), run: r}
-	var err error
-	if m.Source.Class != problem.Nonlinear {
-		r.scales, err = m.Source.Scales()
+	_, err := r.startAt(x)
+	if err == nil && m.IsAffine() {
+		r.scales, err = m.Source.Scales(x)
 	}
 	return r, err
 }
@@ -60,11 +68,21 @@ func (r *run) startAt(x []float64) (*model.Point, error) {
 	if err := r.model.Evaluate(p); err != nil {
 		return nil, err
 	}
-	if name := r.model.Undefined(p); name != "" {
+	if name := r.model.Outside(p); name != "" {
+		return nil, fmt.Errorf("the start is not strictly inside the strict bound of %s", name)
+	}
+	name := r.model.Undefined(p)
+	if name == "" {
+		if err := r.model.Differentiate(p.X); err != nil {
+			return nil, err
+		}
+		name = r.model.UndefinedDerivative()
+	}
+	if name != "" {
 		return nil, fmt.Errorf("%s is not finite at the start", name)
 	}
-	r.progress.Objective = p.F
-	return p, r.model.Differentiate(p.X)
+	r.progress.Objective = p.F / r.model.Scale()
+	return p, nil
 }
 
 // measure returns all errors of a point whose multipliers may lie outside their cone.
@@ -72,7 +90,7 @@ func (r *run) measure(p *model.Point, w model.BlockDiag) model.Measure {
 	residual := make([]float64, r.model.N)
 	r.model.LagrangianGradient(w, residual)
 	at := r.model.Measure(p, w, residual)
-	r.model.SetViolation(&at, r.model.PositivePart(1, p.C))
+	r.model.SetViolation(&at, r.model.Violation(p))
 	r.model.SetSign(&at, w)
 	return at
 }
@@ -80,7 +98,7 @@ func (r *run) measure(p *model.Point, w model.BlockDiag) model.Measure {
 // describe puts a measured point into the progress.
 func (r *run) describe(p *model.Point, at model.Measure) {
 	now := &r.progress
-	now.Objective, now.Errors, now.GradientScale = p.F, at.Errors, r.model.GradientScale()
+	now.Objective, now.Errors, now.GradientScale = p.F/r.model.Scale(), at.Errors, r.model.GradientScale()
 	now.Gradient, now.Violation, now.Slackness = at.Gradient, at.Violation, at.Slackness
 }
 
@@ -89,6 +107,7 @@ func (r *run) describe(p *model.Point, at model.Measure) {
 func (r *run) offer(p *model.Point, w model.BlockDiag, at model.Measure) error {
 	r.describe(p, at)
 	worst := at.Errors.Worst()
+	r.feasibleSeen = r.feasibleSeen || at.Errors.Feasibility <= OptimalError
 	if r.ray != nil {
 		worst = at.Errors.Feasibility
 	}

@@ -57,6 +57,10 @@ type System interface {
 	// Matrix assembles it. If it is dense, only the lower triangle is set. If it is
 	// sparse, every diagonal entry is stored.
 	Matrix() (linalg.Sym, error)
+	// Bordered is Matrix with some terms r·r' of H, which would fill it, taken out as
+	// further rows [r' -1]. Each adds a negative eigenvalue, and the solution is the same
+	// if the right side is padded with zeros. A solver uses Matrix or Bordered throughout.
+	Bordered() (linalg.Sym, error)
 	Diagonal() ([]float64, error)
 	// Apply multiplies by it without assembling it.
 	Apply(v []float64) ([]float64, error)
@@ -113,11 +117,34 @@ type Line interface {
 	At(t float64, slope bool) (Trial, error)
 	// Limit estimates the length at which a penalty's domain ends; +Inf if none is known.
 	Limit() (float64, error)
+	// Correct moves the point at length t back onto the curved scalar constraints, by one
+	// more solve with the Newton matrix; F is +Inf if it cannot. Another call corrects
+	// further. The moved point stands for t until another length is tried.
+	Correct(t float64) (Trial, error)
 }
 
-// Trial is a point on a Line. F is +Inf where it is not defined.
+// Trial is a point on a Line. F is +Inf where it is not defined. With equalities the
+// line also changes their multipliers v, and F alone is no measure of progress: a search
+// weighs it against ‖h‖², for instance through Merit.
 type Trial struct {
-	F, Slope float64
+	F, Slope    float64
+	H2, H2Slope float64 // ‖h‖²
+	VH, VHSlope float64 // v'h, which is part of F
+}
+
+// MeritWeight returns, for the first point of a line, a weight ν with which the
+// Newton direction is one of descent for F + ν·‖h‖²/2.
+func (t Trial) MeritWeight() float64 {
+	if t.H2Slope < 0 && t.Slope > 0 {
+		return 0.1 - 4*t.Slope/t.H2Slope
+	}
+	return 0.1
+}
+
+// Merit returns the trial with ν·‖h‖²/2 added to F and its slope.
+func (t Trial) Merit(nu float64) Trial {
+	t.F, t.Slope = t.F+nu*t.H2/2, t.Slope+nu*t.H2Slope/2
+	return t
 }
 
 // Multipliers holds one positive number per scalar inequality, and one dense

@@ -30,6 +30,9 @@ func Solve(ctx context.Context, p problem.Problem, pipe Pipeline) (Result, error
 // SolveFrom is Solve from a given point, and from its multipliers if it has any.
 func SolveFrom(ctx context.Context, p problem.Problem, pipe Pipeline, start problem.Solution) (Result, error) {
 	began := time.Now()
+	if shared, ok := p.(problem.Cloner); ok {
+		p = shared.Clone()
+	}
 	source, err := problem.Check(p)
 	if err != nil {
 		return Result{}, err
@@ -40,6 +43,11 @@ func SolveFrom(ctx context.Context, p problem.Problem, pipe Pipeline, start prob
 	if err := errors.Join(checkStart(source, start), pipe.check(source.Structure)); err != nil {
 		return Result{}, err
 	}
+	margin := coldMargin
+	if start.HasMultipliers() {
+		margin = warmMargin
+	}
+	start.X = source.Inside(start.X, margin)
 	r, err := newRun(ctx, model.New(source), pipe, start.X, began)
 	if err != nil {
 		return Result{}, err
@@ -88,10 +96,17 @@ func (r *run) solve(start problem.Solution) error {
 func (r *run) judge(cause error) (Result, error) {
 	result := Result{
 		Solution: r.model.Solution(r.best.x, r.best.w), Message: cause.Error(),
-		OuterIterations: r.progress.Outer, NewtonSteps: r.progress.Steps,
+		OuterIterations: r.progress.Outer, NewtonSteps: r.progress.Steps, Retries: r.progress.Retries,
 	}
-	var err error
-	result.Objective, result.Errors, err = r.model.Source.Judge(result.Solution)
+	err := r.model.Source.SetFixedMultipliers(result.Solution, true)
+	// Local infeasibility means nothing once a feasible point has been seen.
+	nowhereFeasible := r.witness != nil && !r.feasibleSeen
+	if errors.Is(cause, provedInfeasible) || errors.Is(cause, fellForEver) || nowhereFeasible {
+		result.Solution = *r.witness
+	}
+	if err == nil {
+		result.Objective, result.Errors, err = r.model.Source.Judge(result.Solution)
+	}
 	result.KKTError = result.Errors.Worst()
 
 	var end *ending
@@ -101,8 +116,10 @@ func (r *run) judge(cause error) (Result, error) {
 		return result, cause
 	case err != nil:
 		result.Status, result.Message = Failed, err.Error()
-	case end == provedInfeasible:
-		result.Status = Infeasible
+	case end == provedInfeasible || end == fellForEver:
+		result.Status = end.status
+	case nowhereFeasible:
+		result.Status, result.Message = Infeasible, locallyInfeasible.message
 	case r.ray != nil && result.Errors.Feasibility <= OptimalError:
 		result.Status, result.Message, result.Ray = Unbounded, "a feasible point and an improving ray were found", r.ray
 		linalg.Scale(1/linalg.Norm2(r.ray), result.Ray)

@@ -11,73 +11,60 @@ import (
 // newtonSystem joins the model's Newton matrix to the pipeline's linear solver.
 type newtonSystem struct {
 	*model.System
-	run *run
-	// The last nonzero shifts that worked, as a place to start.
-	lastRelative, lastAbsolute float64
+	run      *run
+	factored bool // the last factorisation can be solved with
 }
+
+func (s *newtonSystem) order() int { return s.run.model.N + s.run.model.Equalities() }
 
 // Apply lets a long iterative solve be cancelled.
 func (s *newtonSystem) Apply(v []float64) ([]float64, error) {
 	if err := contextEnding(s.run.ctx); err != nil {
 		return nil, err
 	}
-	if err := wrongLength("the vector given to Apply", len(v), s.run.model.N); err != nil {
+	if err := wrongLength("the vector given to Apply", len(v), s.order()); err != nil {
 		return nil, err
 	}
 	return s.System.Apply(v)
 }
 
-const (
-	leastRelativeShift, mostRelativeShift = 1e-14, 1e-6
-	leastAbsoluteShift, mostAbsoluteShift = 1e-6, 1e20
-)
-
-// factor factors the matrix, shifted as little as it takes to make it positive definite.
-// In a convex problem only rounding can spoil that, and a shift relative to the
-// diagonal mends it without drowning the small rows, so that is tried first.
-func (s *newtonSystem) factor(relativeFirst bool) error {
-	if ok, err := s.try(Shift{}); ok || err != nil {
-		return err
-	}
-	for t := max(leastRelativeShift, s.lastRelative/10); relativeFirst && t <= mostRelativeShift; t *= 10 {
-		if ok, err := s.try(Shift{Relative: t}); ok || err != nil {
-			s.lastRelative = t
-			return err
-		}
-	}
-	for delta := max(leastAbsoluteShift, s.lastAbsolute/2); delta <= mostAbsoluteShift; delta *= 2 {
-		if ok, err := s.try(Shift{Primal: delta}); ok || err != nil {
-			s.lastAbsolute = delta
-			return err
-		}
-	}
-	return noDirection
-}
-
-func (s *newtonSystem) try(shift Shift) (bool, error) {
+func (s *newtonSystem) factor(shift Shift) (Inertia, error) {
 	if err := contextEnding(s.run.ctx); err != nil {
-		return false, err
+		return Inertia{}, err
 	}
-	shift.N = s.run.model.N
+	shift.N, shift.M, shift.Pattern = s.run.model.N, s.run.model.Equalities(), 0
 	s.run.progress.Shift = shift.Primal + shift.Relative
 	inertia, err := s.run.pipe.Linsolve.Factor(s, shift)
-	return err == nil && inertia.Descends(shift), inSlot(LinsolveSlot.Name, err)
+	s.factored = err == nil && inertia.Descends(shift)
+	return inertia, inSlot(LinsolveSlot.Name, err)
 }
 
-// descend returns the solution d of H·d = -gradient.
-func (s *newtonSystem) descend(gradient []float64, tolerance float64) ([]float64, error) {
-	solution, err := s.run.pipe.Linsolve.Solve(s, gradient, tolerance)
+// solve returns the solution of matrix·d = -residual, in storage of its own.
+func (s *newtonSystem) solve(residual []float64, tolerance float64) (LinearSolution, error) {
+	if !s.factored {
+		return LinearSolution{}, noDirection
+	}
+	rhs := slices.Clone(residual)
+	s.run.model.ZeroFixed(rhs)
+	linalg.Scale(-1, rhs)
+	solution, err := s.run.pipe.Linsolve.Solve(s, rhs, tolerance)
 	if err == nil {
-		err = wrongLength("the solution", len(solution.X), len(gradient))
+		err = wrongLength("the solution", len(solution.X), len(rhs))
 	}
 	if err != nil {
-		return nil, inSlot(LinsolveSlot.Name, err)
+		return LinearSolution{}, inSlot(LinsolveSlot.Name, err)
 	}
 	s.run.progress.LinearIterations += solution.Iterations
 	if !(linalg.NormInf(solution.X) <= math.MaxFloat64) {
-		return nil, noDirection
+		return LinearSolution{}, noDirection
 	}
-	d := slices.Clone(solution.X)
-	linalg.Scale(-1, d)
-	return d, nil
+	solution.X = slices.Clone(solution.X)
+	s.run.model.ZeroFixed(solution.X)
+	return solution, nil
+}
+
+// descend is solve for callers that need only the direction.
+func (s *newtonSystem) descend(residual []float64, tolerance float64) ([]float64, error) {
+	solution, err := s.solve(residual, tolerance)
+	return solution.X, err
 }

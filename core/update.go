@@ -3,7 +3,6 @@ package core
 import (
 	"cmp"
 	"errors"
-	"math"
 
 	"github.com/labrun-opt/labrun/core/internal/model"
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -12,21 +11,26 @@ import (
 // nextMultipliers is step (ii): the update, then the restriction.
 func (f *lagrangian) nextMultipliers() (model.BlockDiag, error) {
 	next := f.model.NewBlockDiag()
-	next.Copy(f.Multipliers)
+	next.Copy(f.estimates())
 	// A penalty that is not operator monotone can give an indefinite estimate.
 	if f.progress.Errors.Sign > 0 {
 		f.model.ClipNegative(next)
 	}
-	updated, err := f.pipe.Multiplier.Update(Multipliers(f.u), Multipliers(next), f.progress)
-	if err = cmp.Or(err, updated.check(f.u)); err != nil {
+	// Strict bounds have a barrier, and no multiplier to update.
+	penalized := func(d model.BlockDiag) model.BlockDiag {
+		return model.BlockDiag{Scalar: d.Scalar[:f.model.Penalized()], Matrix: d.Matrix[:f.model.PenalizedBlocks]}
+	}
+	old, estimate := penalized(f.u), penalized(next)
+	updated, err := f.pipe.Multiplier.Update(Multipliers{old.Scalar, old.Matrix}, Multipliers{estimate.Scalar, estimate.Matrix}, f.progress)
+	if err = cmp.Or(err, updated.check(old)); err != nil {
 		return next, inSlot(MultiplierSlot.Name, err)
 	}
-	restricted, err := f.pipe.Restriction.Restrict(Multipliers(f.u), updated)
-	if err = cmp.Or(err, restricted.check(f.u)); err != nil {
+	restricted, err := f.pipe.Restriction.Restrict(Multipliers{old.Scalar, old.Matrix}, updated)
+	if err = cmp.Or(err, restricted.check(old)); err != nil {
 		return next, inSlot(RestrictionSlot.Name, err)
 	}
-	next.Copy(model.BlockDiag(restricted))
-	keepPositive(next)
+	estimate.Copy(model.BlockDiag{Scalar: restricted.Scalar, Matrix: restricted.Matrix})
+	keepPositive(estimate)
 	return next, nil
 }
 
@@ -43,7 +47,10 @@ func keepPositive(u model.BlockDiag) {
 // nextPlan is step (iii).
 func (f *lagrangian) nextPlan() (Plan, error) {
 	plan, err := f.pipe.Schedule.Next(f.progress)
-	return plan, inSlot(ScheduleSlot.Name, cmp.Or(err, plan.check()))
+	if f.params.Barrier == 0 {
+		plan.Barrier = 0
+	}
+	return plan, inSlot(ScheduleSlot.Name, cmp.Or(err, plan.check(f.params)))
 }
 
 // advance installs the next multipliers and parameters.
@@ -83,31 +90,27 @@ func (f *lagrangian) predict(next model.BlockDiag, params Params) error {
 	change := Params{ScalarPenalty: params.ScalarPenalty - old.ScalarPenalty, MatrixPenalty: params.MatrixPenalty - old.MatrixPenalty}
 
 	// The estimates depend on A/P alone, so a change dP acts on them like a change -A·dP/P.
-	gradient := make([]float64, f.model.N)
+	gradient := make([]float64, f.system.order())
 	f.system.AddResponseAdjoint(-change.ScalarPenalty/old.ScalarPenalty, -change.MatrixPenalty/old.MatrixPenalty, f.at.C, gradient)
-	f.u = next
+	f.u, f.params.Barrier = next, params.Barrier
 	if fits, err := f.refresh(); !fits {
 		return cmp.Or(err, error(lostMultipliers))
 	}
-	linalg.Axpy(1, f.gradient, gradient)
+	linalg.Axpy(1, f.residual, gradient)
 	d, err := f.system.descend(gradient, f.options.SolveTolerance)
 	if err != nil {
 		return err
 	}
 
-	l := &line{lagrangian: f, d: d, evaluated: math.NaN()}
+	l := f.along(d)
 	f.u = f.model.NewBlockDiag()
 	for a := min(1, 0.9*f.stepToWall(d, change)); a > 1e-3; a /= 2 {
 		f.u.Combine(1-a, u, a, next)
-		f.params = Params{old.ScalarPenalty + a*change.ScalarPenalty, old.MatrixPenalty + a*change.MatrixPenalty, params.InnerTolerance}
-		if err := l.place(a); err != nil {
+		f.params = Params{old.ScalarPenalty + a*change.ScalarPenalty, old.MatrixPenalty + a*change.MatrixPenalty, params.Barrier, params.InnerTolerance}
+		f.restamp(&f.at)
+		if moved, err := l.move(a); moved || err != nil {
 			return err
 		}
-		f.at, f.trial = f.trial, f.at
-		if fits, err := f.settle(); fits || err != nil {
-			return err
-		}
-		f.at, f.trial = f.trial, f.at
 	}
 	f.params = old
 	return noStep

@@ -5,7 +5,7 @@ import (
 	"github.com/labrun-opt/labrun/core/registry"
 )
 
-// Armijo shortens the Newton step until F falls enough.
+// Armijo shortens the Newton step until the merit function falls enough, or ‖h‖ does.
 type Armijo struct {
 	Decrease float64 `toml:"decrease" range:"(0,0.5)" doc:"Share of the predicted decrease that a step must achieve."`
 	Factor   float64 `toml:"factor" range:"(0,1)" doc:"What a rejected length is multiplied by."`
@@ -17,10 +17,11 @@ var armijoSpec = registry.Define(core.LinesearchSlot, "armijo", "Backtrack from 
 
 // Search implements core.LineSearch.
 func (a *Armijo) Search(line core.Line, start core.Trial, _ core.Progress) (float64, error) {
+	line, start = meritAlong(line, start)
 	t := 1.0
 	for range a.Trials {
 		at, err := line.At(t, false)
-		if err != nil || decreases(start, at, t, a.Decrease) {
+		if err != nil || decreases(start, at, t, a.Decrease) || restores(start, at, t) {
 			return t, err
 		}
 		t *= a.Factor

@@ -27,6 +27,7 @@ type sample struct {
 
 // Search implements core.LineSearch.
 func (e *Exact) Search(line core.Line, start core.Trial, _ core.Progress) (float64, error) {
+	line, start = meritAlong(line, start)
 	limit, err := line.Limit()
 	if err != nil || !(start.Slope < 0) {
 		return 0, err
@@ -42,7 +43,7 @@ func (e *Exact) Search(line core.Line, start core.Trial, _ core.Progress) (float
 		// F is a difference of large terms, so its noise can be far above one rounding.
 		lower := at.F <= start.F+1e-10*(1+math.Abs(start.F))
 		switch {
-		case lower && (math.Abs(at.Slope) <= -e.Tolerance*start.Slope || at.Slope < 0 && t == longest):
+		case below.t == 0 && restores(start, at, t), lower && (math.Abs(at.Slope) <= -e.Tolerance*start.Slope || at.Slope < 0 && t == longest):
 			return t, nil
 		case lower && at.Slope < 0:
 			before, below = below, sample{t, at}

@@ -19,12 +19,15 @@ var goldsteinSpec = registry.Define(core.LinesearchSlot, "goldstein", "Halve or 
 
 // Search implements core.LineSearch.
 func (g *Goldstein) Search(line core.Line, start core.Trial, _ core.Progress) (float64, error) {
+	line, start = meritAlong(line, start)
 	short, long, t := 0.0, math.Inf(1), 1.0
 	for range g.Trials {
 		at, err := line.At(t, false)
 		switch {
 		case err != nil:
 			return 0, err
+		case short == 0 && restores(start, at, t):
+			return t, nil
 		case !decreases(start, at, t, g.Decrease):
 			long = t
 		case at.F < start.F+(1-g.Decrease)*t*start.Slope-rounding(start):

@@ -17,7 +17,11 @@ var autoSpec = registry.Define(core.LinsolveSlot, "auto", "The direct solver tha
 
 // Factor implements core.LinearSolver.
 func (a *Auto) Factor(sys core.System, shift core.Shift) (core.Inertia, error) {
-	a.constrained = shift.M > 0
+	k, err := sys.Bordered()
+	if err != nil {
+		return core.Inertia{}, err
+	}
+	a.constrained = k.N > shift.N
 	return a.chosen().Factor(sys, shift)
 }
 

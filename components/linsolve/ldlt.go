@@ -13,6 +13,7 @@ import (
 type LDLT struct {
 	factors  factor.LDL
 	reported factor.Inertia
+	borders  int
 }
 
 var ldltSpec = registry.Define(core.LinsolveSlot, "ldlt", "Dense or sparse indefinite factorisation, with inertia and iterative refinement.",
@@ -21,20 +22,21 @@ var ldltSpec = registry.Define(core.LinsolveSlot, "ldlt", "Dense or sparse indef
 // Factor implements core.LinearSolver. The counts are partial if Neg exceeds shift.M,
 // and all zero if the matrix is not finite.
 func (l *LDLT) Factor(sys core.System, shift core.Shift) (core.Inertia, error) {
-	k, err := sys.Matrix()
+	k, err := sys.Bordered()
 	if err != nil {
 		return core.Inertia{}, err
 	}
-	l.reported, err = l.factors.Factor(k, shift.M, shift.Shifted)
-	return core.Inertia{Pos: l.reported.Pos, Neg: l.reported.Neg, Zero: l.reported.Zero, Known: true}, err
+	l.borders = k.N - shift.N - shift.M
+	l.reported, err = l.factors.Factor(k, shift.M+l.borders, shift.Shifted)
+	return core.Inertia{Pos: l.reported.Pos, Neg: max(0, l.reported.Neg-l.borders), Zero: l.reported.Zero, Known: true}, err
 }
 
 // Solve implements core.LinearSolver. It reports Indefinite if it had to factor again
 // with more care, and then found more negative pivots than Factor did.
 func (l *LDLT) Solve(_ core.System, rhs []float64, _ float64) (core.LinearSolution, error) {
-	x := slices.Clone(rhs)
+	x := slices.Concat(rhs, make([]float64, l.borders))
 	if !l.factors.Solve(x) {
 		return core.LinearSolution{}, errNoFactors
 	}
-	return core.LinearSolution{X: x, Indefinite: l.factors.Inertia().Neg > l.reported.Neg}, nil
+	return core.LinearSolution{X: x[:len(rhs)], Indefinite: l.factors.Inertia().Neg > l.reported.Neg}, nil
 }

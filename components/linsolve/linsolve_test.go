@@ -167,3 +167,5 @@ func TestHybridKeepsItsFactor(t *testing.T) {
 		}
 	}
 }
+
+func (s *system) Bordered() (linalg.Sym, error) { return s.Matrix() }

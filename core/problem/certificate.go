@@ -30,13 +30,13 @@ func (s Scales) Relative(v []float64) float64 {
 	return math.Sqrt(sum)
 }
 
-// Scales measures the constraints, which must be affine.
-func (c *Checked) Scales() (Scales, error) {
-	values, err := c.Values(c.Start)
+// Scales measures the constraints, which must be affine. It calls the problem at x.
+func (c *Checked) Scales(x []float64) (Scales, error) {
+	values, err := c.Values(x)
 	if err != nil {
 		return Scales{}, err
 	}
-	gradients, err := c.Gradients(c.Start)
+	gradients, err := c.Gradients(x)
 	if err != nil {
 		return Scales{}, err
 	}
@@ -53,7 +53,7 @@ func (c *Checked) Scales() (Scales, error) {
 			constant := values.G[j] - side.Limit
 			for k, i := range rows {
 				s.Variable[i] += coefficients[k] * coefficients[k]
-				constant -= coefficients[k] * c.Start[i]
+				constant -= coefficients[k] * x[i]
 			}
 			s.Constant += constant * constant
 		}
@@ -76,37 +76,61 @@ func (c *Checked) Scales() (Scales, error) {
 }
 
 // ProvesInfeasible reports whether the multipliers of s combine affine constraints
-// into the contradiction "positive constant <= 0". It ignores s.X.
+// into the contradiction "positive constant <= 0".
 func (c *Checked) ProvesInfeasible(s Solution) (bool, error) {
 	if c.Class == Nonlinear {
 		return false, nil
 	}
-	scales, err := c.Scales()
+	scales, err := c.Scales(s.X)
 	if err != nil {
 		return false, err
 	}
-	s.X = make([]float64, len(c.Start))
 	t, err := c.tally(s)
 	if err != nil {
 		return false, err
 	}
-	return (scales.Relative(t.adjoint)+t.wrongSign)*scales.Constant < CertificateTolerance*-t.slack, nil
+	constant := -t.slack - linalg.Dot(s.X, t.adjoint)
+	// The constant is a difference, so it must stand clear of the rounding of its terms.
+	for i, scale := range scales.Variable {
+		constant -= 1e-14 * t.weight * scale * math.Abs(s.X[i])
+	}
+	return (scales.Relative(t.adjoint)+t.wrongSign)*scales.Constant < CertificateTolerance*constant, nil
+}
+
+// LocalTolerance is the reciprocal of the distance, relative to the size of x, within
+// which the linearised constraints must have no solution for x to be locally infeasible.
+const LocalTolerance = 1e-4
+
+// ProvesLocallyInfeasible reports whether the multipliers of s combine the constraints
+// into one that is violated at s.X and stationary there. A feasible point may still
+// exist elsewhere.
+func (c *Checked) ProvesLocallyInfeasible(s Solution) (bool, error) {
+	t, err := c.tally(s)
+	if err != nil {
+		return false, err
+	}
+	reach := t.wrongSign
+	for i, slope := range t.adjoint {
+		reach += math.Abs(slope) * (1 + math.Abs(s.X[i]))
+	}
+	return reach < LocalTolerance*-t.slack, nil
 }
 
 // ProvesRay reports whether the objective of a linear problem improves along ray
 // while no constraint gets worse. The problem is then unbounded if it is feasible.
-func (c *Checked) ProvesRay(ray []float64) (bool, error) {
+// It calls the problem at x.
+func (c *Checked) ProvesRay(x, ray []float64) (bool, error) {
 	if c.Class != Linear {
 		return false, nil
 	}
 	if err := checkLength("the ray", len(ray), len(c.Start)); err != nil {
 		return false, err
 	}
-	scales, err := c.Scales()
+	scales, err := c.Scales(x)
 	if err != nil {
 		return false, err
 	}
-	gradients, err := c.Gradients(c.Start)
+	gradients, err := c.Gradients(x)
 	if err != nil {
 		return false, err
 	}

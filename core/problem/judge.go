@@ -3,6 +3,7 @@ package problem
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 )
@@ -38,6 +39,27 @@ func (c *Checked) Judge(s Solution) (objective float64, e Errors, err error) {
 	}, nil
 }
 
+// SetFixedMultipliers gives each variable that its bounds fix the multiplier that makes
+// the Lagrangian stationary. A proof of infeasibility leaves the objective out of that.
+func (c *Checked) SetFixedMultipliers(s Solution, withObjective bool) error {
+	if !slices.ContainsFunc(c.X, Bound.IsEquality) {
+		return nil
+	}
+	t, err := c.tally(s)
+	if err != nil {
+		return err
+	}
+	if withObjective {
+		linalg.Axpy(c.Sense(), t.cost, t.adjoint)
+	}
+	for i, b := range c.X[:len(s.Bounds)] {
+		if b.IsEquality() {
+			s.Bounds[i] -= t.adjoint[i]
+		}
+	}
+	return nil
+}
+
 // ViolationScale returns what Judge divides the violation by: 1 + max|F_0| for a
 // linear SDP, and otherwise 1.
 func (c *Checked) ViolationScale() float64 {
@@ -62,6 +84,7 @@ type tally struct {
 	adjoint        []float64 // Σ multiplier · gradient
 	slack          float64   // -Σ multiplier · value
 	slackMagnitude float64   // the same with each term taken positive
+	weight         float64   // the sum of the multipliers' magnitudes and traces
 	violation      float64
 	wrongSign      float64
 }
@@ -138,8 +161,9 @@ func (t *tally) addScalar(b Bound, value, multiplier float64) {
 		t.wrongSign = max(t.wrongSign, math.Abs(multiplier))
 		return
 	}
+	t.weight += math.Abs(multiplier)
 	t.slack += multiplier * (limit - value)
-	if b.Lower != b.Upper {
+	if !b.IsEquality() {
 		t.slackMagnitude += math.Abs(multiplier * (limit - value))
 	}
 }
@@ -150,6 +174,9 @@ func (t *tally) addBlock(order int, value iter.Seq[linalg.Entry], w linalg.Sym) 
 		return
 	}
 	t.wrongSign = max(t.wrongSign, positivePart(order, -1, w.Entries))
+	for i := range order {
+		t.weight += math.Abs(w.At(i, i))
+	}
 	product := 0.0
 	for e := range value {
 		product += inner(e, w)

@@ -3,6 +3,7 @@
 package problem
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -25,6 +26,12 @@ type Problem interface {
 	Hessian(x []float64, w Weights) ([]float64, error)
 }
 
+// Cloner is a Problem with workspace of its own. Each solve works on a clone, so any
+// number can run at once.
+type Cloner interface {
+	Clone() Problem
+}
+
 // Structure is what does not depend on x.
 type Structure struct {
 	Start  []float64 // the first point; its length is the number of variables
@@ -45,6 +52,19 @@ type Structure struct {
 // IsLinearSDP reports whether solutions are judged by the DIMACS errors.
 func (s Structure) IsLinearSDP() bool { return s.Class == Linear && len(s.Blocks) > 0 }
 
+// VariableName names a variable in a message.
+func (s Structure) VariableName(i int) string { return nameOf("variable", i, s.XNames) }
+
+// ConstraintName names a scalar constraint in a message.
+func (s Structure) ConstraintName(j int) string { return nameOf("constraint", j, s.GNames) }
+
+func nameOf(kind string, index int, names []string) string {
+	if index < len(names) {
+		return fmt.Sprintf("%s %d (%q)", kind, index, names[index])
+	}
+	return fmt.Sprintf("%s %d", kind, index)
+}
+
 // Sense returns the factor that makes f an objective to minimise.
 func (s Structure) Sense() float64 {
 	if s.Maximize {
@@ -60,7 +80,8 @@ type Class int
 const (
 	// Nonlinear promises nothing but two continuous derivatives.
 	Nonlinear Class = iota
-	// Quadratic promises a quadratic objective and affine constraints.
+	// Quadratic promises affine constraints and a quadratic objective that is convex,
+	// or concave if it is maximised.
 	Quadratic
 	// Linear promises an affine objective and affine constraints.
 	Linear
@@ -74,6 +95,15 @@ type Bound struct {
 	// bound. It applies to variables and to affine blocks.
 	Strict bool
 }
+
+// IsEquality reports whether the ends are equal.
+func (b Bound) IsEquality() bool { return b.Lower == b.Upper }
+
+// Free returns the bound that allows every value.
+func Free() Bound { return Bound{Lower: math.Inf(-1), Upper: math.Inf(1)} }
+
+// EqualTo returns the bound that allows one value.
+func EqualTo(value float64) Bound { return Bound{Lower: value, Upper: value} }
 
 // AtLeast returns the bound [lower, +Inf).
 func AtLeast(lower float64) Bound { return Bound{Lower: lower, Upper: math.Inf(1)} }

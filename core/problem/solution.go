@@ -15,6 +15,9 @@ type Solution struct {
 	Blocks      []BlockMultipliers
 }
 
+// HasMultipliers reports whether s is more than a point.
+func (s Solution) HasMultipliers() bool { return len(s.Bounds)+len(s.Constraints)+len(s.Blocks) > 0 }
+
 // BlockMultipliers holds the positive semidefinite multipliers of a block's two
 // eigenvalue bounds, dense or sparse. A side with no bound has order 0.
 // For an SDPA problem, Lower is the dual matrix Y.

@@ -8,6 +8,8 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
+var errStrict = errors.New("only variables and affine blocks can have strict bounds, as others cannot be tested without calling the problem")
+
 func (s Structure) validate() error {
 	n := len(s.Start)
 	switch {
@@ -25,12 +27,15 @@ func (s Structure) validate() error {
 	}
 	for i, b := range s.X {
 		if err := b.validate(); err != nil {
-			return fmt.Errorf("variable %d: %w", i, err)
+			return fmt.Errorf("%s: %w", s.VariableName(i), err)
 		}
 	}
 	for j, b := range s.G {
 		if err := b.validate(); err != nil {
-			return fmt.Errorf("constraint %d: %w", j, err)
+			return fmt.Errorf("%s: %w", s.ConstraintName(j), err)
+		}
+		if b.Strict {
+			return fmt.Errorf("%s: %w", s.ConstraintName(j), errStrict)
 		}
 	}
 	if err := checkColumns(s.Jacobian.Ptr, s.Jacobian.Row, n, false); err != nil {
@@ -60,6 +65,8 @@ func (b Block) validate(variables int, class Class) error {
 		return errors.New("its order, Const.N, must be at least 1")
 	case b.Lower == b.Upper:
 		return fmt.Errorf("both eigenvalue bounds are %g: write a matrix equation as scalar equalities", b.Lower)
+	case b.Strict && !b.IsAffine():
+		return errStrict
 	case class != Nonlinear && !b.IsAffine():
 		return errors.New("it has a nonlinear part, but Class promises affine constraints")
 	}

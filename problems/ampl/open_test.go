@@ -94,7 +94,8 @@ func TestClass(t *testing.T) {
 		want    problem.Class
 	}{
 		{sample, problem.Nonlinear},
-		{edited(product, linear), problem.Quadratic},
+		{edited(product, linear, "O0 1", "O0 0"), problem.Quadratic},
+		{edited(product, linear), problem.Nonlinear}, // it maximises a convex quadratic
 		{edited(product, linear, "v3/n2", "v3/n1"), problem.Linear},
 		{edited(product, linear, "v3/n2", "v3/n3"), problem.Nonlinear},
 		{edited(product, linear, "o5/v3/n2", "o15/v3"), problem.Nonlinear},

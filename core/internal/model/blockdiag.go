@@ -6,11 +6,14 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
-// BlockDiag has one number per scalar constraint and one dense matrix per block:
+// BlockDiag has one number per scalar inequality and one dense matrix per block:
 // constraint values, multipliers, or a change of either.
 type BlockDiag struct {
 	Scalar []float64
 	Matrix []linalg.Sym
+	// Free has one number per equality. It is no part of the matrix: of the methods
+	// here, only Copy and Combine touch it.
+	Free []float64
 }
 
 // NewBlockDiag returns zeros in the shape of the model's constraints.
@@ -28,13 +31,22 @@ func (m *Model) NewBlockDiag() BlockDiag {
 	for k, b := range m.Blocks {
 		d.Matrix[k] = linalg.Sym{N: b.N, Val: take(b.N * b.N)}
 	}
-	d.Scalar = take(len(m.rows))
+	d.Scalar, d.Free = take(m.Inequalities()), take(m.Equalities())
 	return d
+}
+
+// at returns the place of row i.
+func (d BlockDiag) at(i int) *float64 {
+	if i < len(d.Scalar) {
+		return &d.Scalar[i]
+	}
+	return &d.Free[i-len(d.Scalar)]
 }
 
 // Copy sets d to from.
 func (d BlockDiag) Copy(from BlockDiag) {
 	copy(d.Scalar, from.Scalar)
+	copy(d.Free, from.Free)
 	for k, part := range d.Matrix {
 		copy(part.Val, from.Matrix[k].Val)
 	}
@@ -43,6 +55,7 @@ func (d BlockDiag) Copy(from BlockDiag) {
 // Combine sets d to alpha·x + beta·y. It may be x or y.
 func (d BlockDiag) Combine(alpha float64, x BlockDiag, beta float64, y BlockDiag) {
 	linalg.Combine(d.Scalar, alpha, x.Scalar, beta, y.Scalar)
+	linalg.Combine(d.Free, alpha, x.Free, beta, y.Free)
 	for k, part := range d.Matrix {
 		linalg.Combine(part.Val, alpha, x.Matrix[k].Val, beta, y.Matrix[k].Val)
 	}

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -12,7 +11,7 @@ import (
 type Point struct {
 	X []float64
 	F float64
-	C BlockDiag // g and A
+	C BlockDiag // g, A and h
 }
 
 // NewPoint returns a point that is yet to be set.
@@ -20,25 +19,54 @@ func (m *Model) NewPoint() *Point {
 	return &Point{X: make([]float64, m.N), C: m.NewBlockDiag()}
 }
 
-// Evaluate computes the functions at p.X.
+// Evaluate computes the functions at p.X. Outside a strict bound it calls none of
+// the problem's, and sets F to NaN.
 func (m *Model) Evaluate(p *Point) error {
+	for i, r := range m.rows[:m.Inequalities()] {
+		if r.origin != fromConstraint {
+			p.C.Scalar[i] = m.Rate(i, p.X) + r.constant
+		}
+	}
+	for k, b := range m.Blocks {
+		if b.isAffine() {
+			b.evaluate(p.X, problem.Values{}, p.C.Matrix[k].Matrix())
+		}
+	}
+	if m.Outside(p) != "" {
+		p.F = math.NaN()
+		return nil
+	}
 	values, err := m.Source.Values(p.X)
 	if err != nil {
 		return err
 	}
 	p.F = m.objectiveScale * values.F
-	m.Jacobian.TransposedProduct(p.X, p.C.Scalar)
 	for i, r := range m.rows {
 		if r.origin == fromConstraint {
-			p.C.Scalar[i] = r.Sign * (values.G[r.index] - r.Limit)
-		} else {
-			p.C.Scalar[i] += r.constant
+			*p.C.at(i) = r.Sign * (values.G[r.index] - r.Limit)
 		}
 	}
 	for k, b := range m.Blocks {
-		b.evaluate(p.X, values, p.C.Matrix[k].Matrix())
+		if !b.isAffine() {
+			b.evaluate(p.X, values, p.C.Matrix[k].Matrix())
+		}
 	}
 	return nil
+}
+
+// Outside names a strict bound that an evaluated point is not inside, or returns "".
+func (m *Model) Outside(p *Point) string {
+	for i := m.Penalized(); i < m.Inequalities(); i++ {
+		if !(p.C.Scalar[i] < 0) {
+			return m.name(m.rows[i])
+		}
+	}
+	for k := m.PenalizedBlocks; k < len(m.Blocks); k++ {
+		if b := m.Blocks[k]; !linalg.FactorShifted(0, -1, p.C.Matrix[k].Matrix(), b.Work) {
+			return b.name()
+		}
+	}
+	return ""
 }
 
 func (b *Block) evaluate(x []float64, values problem.Values, a linalg.Matrix) {
@@ -65,30 +93,6 @@ func (b *Block) evaluate(x []float64, values problem.Values, a linalg.Matrix) {
 		add(e, b.Sign)
 	}
 }
-
-// Undefined names a function that is not finite at p, or returns "".
-func (m *Model) Undefined(p *Point) string {
-	if !finite(p.F) {
-		return "the objective"
-	}
-	for i, g := range p.C.Scalar {
-		if !finite(g) {
-			return m.rows[i].String()
-		}
-	}
-	for k, b := range m.Blocks {
-		if !b.isAffine() && !finite(linalg.NormInf(p.C.Matrix[k].Val)) {
-			return fmt.Sprintf("matrix constraint %d", b.source)
-		}
-	}
-	return ""
-}
-
-func (r row) String() string {
-	return fmt.Sprintf("%s %d", [...]string{"variable", "constraint", "matrix constraint"}[r.origin], r.index)
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // Differentiate sets the first derivatives to those at x.
 func (m *Model) Differentiate(x []float64) error {
@@ -121,13 +125,28 @@ func (m *Model) Differentiate(x []float64) error {
 	return nil
 }
 
-// AddAdjoint adds alpha·(Σ w_i ∇g_i + adj(W)) to dst.
+// AddAdjoint adds alpha·(Σ w_i ∇g_i + adj(W) + J'v) to dst.
 func (m *Model) AddAdjoint(alpha float64, w BlockDiag, dst []float64) {
 	for i, weight := range w.Scalar {
 		m.addGradient(i, alpha*weight, dst)
 	}
+	m.AddEqualityAdjoint(alpha, w.Free, dst)
 	for k, b := range m.Blocks {
 		b.Adjoint(alpha, w.Matrix[k].Matrix(), dst)
+	}
+}
+
+// AddEqualityAdjoint adds alpha·J'v to dst.
+func (m *Model) AddEqualityAdjoint(alpha float64, v, dst []float64) {
+	for j, weight := range v {
+		m.addGradient(m.Inequalities()+j, alpha*weight, dst)
+	}
+}
+
+// EqualityRates sets dst to J·d.
+func (m *Model) EqualityRates(d, dst []float64) {
+	for j := range dst {
+		dst[j] = m.Rate(m.Inequalities()+j, d)
 	}
 }
 
@@ -140,7 +159,9 @@ func (m *Model) addGradient(i int, weight float64, dst []float64) {
 }
 
 // LagrangianGradient sets dst to the gradient of the Lagrangian with the multipliers w.
+// It is zero for a fixed variable, whose bound takes up the rest.
 func (m *Model) LagrangianGradient(w BlockDiag, dst []float64) {
 	copy(dst, m.Gradient)
 	m.AddAdjoint(1, w, dst)
+	m.ZeroFixed(dst)
 }

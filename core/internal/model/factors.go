@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/labrun-opt/labrun/core/internal/lmi"
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
@@ -27,17 +28,17 @@ func (f *Factors) Set(shift, scale float64, d BlockDiag) bool {
 			return false
 		}
 	}
-	return f.SetBlocks(shift, scale, d)
-}
-
-// SetBlocks is Set for the blocks alone.
-func (f *Factors) SetBlocks(shift, scale float64, d BlockDiag) bool {
-	for k, l := range f.parts.Matrix {
-		if !linalg.FactorShifted(shift, scale, d.Matrix[k].Matrix(), l.Matrix()) {
+	for k := range d.Matrix {
+		if !f.SetBlock(k, shift, scale, d.Matrix[k]) {
 			return false
 		}
 	}
 	return true
+}
+
+// SetBlock is Set for one block.
+func (f *Factors) SetBlock(k int, shift, scale float64, d linalg.Sym) bool {
+	return linalg.FactorShifted(shift, scale, d.Matrix(), f.parts.Matrix[k].Matrix())
 }
 
 // Invert sets dst to X⁻¹.
@@ -61,25 +62,26 @@ func (f *Factors) MaxStep(d BlockDiag, limit float64) float64 {
 
 // MaxStepAlong is MaxStep for a Tangent.
 func (f *Factors) MaxStepAlong(d *Tangent, limit float64) float64 {
-	return f.MaxBlockStepAlong(d, f.scalarStep(d.Scalar, limit))
-}
-
-// MaxBlockStepAlong is MaxStepAlong for the blocks alone.
-func (f *Factors) MaxBlockStepAlong(d *Tangent, limit float64) float64 {
-	for k, b := range f.model.Blocks {
-		if b.N > explicitOrder && !b.IsDense() {
-			limit = f.implicitStep(k, d.blocks[k].MulVec, limit)
-			continue
-		}
-		clear(b.Work2.Data)
-		d.blocks[k].AddTo(1, b.Work2)
-		limit = f.denseStep(k, b, b.Work2, limit)
+	limit = f.scalarStep(d.Scalar, limit)
+	for k, sum := range d.blocks {
+		limit = f.MaxBlockStep(k, sum, limit)
 	}
 	return limit
 }
 
+// MaxBlockStep is MaxStepAlong for one block.
+func (f *Factors) MaxBlockStep(k int, d lmi.Sum, limit float64) float64 {
+	b := f.model.Blocks[k]
+	if b.N > explicitOrder && !b.IsDense() {
+		return f.implicitStep(k, d.MulVec, limit)
+	}
+	clear(b.Work2.Data)
+	d.AddTo(1, b.Work2)
+	return f.denseStep(k, b, b.Work2, limit)
+}
+
 func (f *Factors) scalarStep(d []float64, limit float64) float64 {
-	for i, x := range f.parts.Scalar[:f.model.Inequalities()] {
+	for i, x := range f.parts.Scalar {
 		if x+limit*d[i] < 0 {
 			limit = -x / d[i]
 		}

@@ -14,36 +14,55 @@ const (
 	maxDenseOrder = 32768
 )
 
-// layout is the storage of a Newton matrix. Its pattern, that of the Lagrangian's
-// Hessian plus one clique per constraint, never changes, so where each term goes
-// is worked out once.
-type layout struct {
-	matrix  linalg.Sym
-	cliques [][]int32
-	// If the matrix is sparse, the place in it of each entry of each clique's lower
-	// triangle, by rows, and of each entry of the Lagrangian's Hessian.
-	cliqueAt     [][]int32
-	lagrangianAt []int32
+// shape is the pattern of a Newton matrix: that of the Lagrangian's Hessian, one clique
+// per constraint in H, and below H one row for each of some columns of the Jacobian.
+type shape struct {
+	variables  int
+	lagrangian linalg.Sym
+	cliques    [][]int32
+	jacobian   linalg.Sparse
+	borders    []int
 }
 
-func newLayout(n int, cliques [][]int32, lagrangian linalg.Sym) (*layout, error) {
-	l := &layout{cliques: cliques}
-	pattern, sparse := sparsePattern(n, cliques, lagrangian)
-	if !sparse {
-		if n > maxDenseOrder {
-			return nil, fmt.Errorf("the Newton matrix is dense and of order %d, above the limit of %d: use linsolve = \"cg\"", n, maxDenseOrder)
-		}
-		l.matrix = linalg.NewSym(n)
-		return l, nil
+// layout is the storage of a Newton matrix. Its pattern never changes, so where each
+// term goes is worked out once.
+type layout struct {
+	shape
+	matrix    linalg.Sym
+	assembled bool
+	// If the matrix is sparse, the place in it of each entry of each clique's lower
+	// triangle, by rows, of each border, and of the Lagrangian's Hessian.
+	cliqueAt, borderAt [][]int32
+	lagrangianAt       []int32
+}
+
+func (s shape) order() int { return s.variables + len(s.borders) }
+
+func (s shape) border(k int) []int32 {
+	variables, _ := s.jacobian.Column(s.borders[k])
+	return variables
+}
+
+func (s shape) denseLayout() (*layout, error) {
+	if s.order() > maxDenseOrder {
+		return nil, fmt.Errorf("the Newton matrix is dense and of order %d, above the limit of %d: use linsolve = \"cg\"", s.order(), maxDenseOrder)
 	}
-	l.matrix = pattern
+	return &layout{shape: s, matrix: linalg.NewSym(s.order())}, nil
+}
+
+// sparseLayout returns nil if the pattern is too full.
+func (s shape) sparseLayout() *layout {
+	pattern, sparse := s.pattern()
+	if !sparse {
+		return nil
+	}
+	l := &layout{shape: s, matrix: pattern, cliqueAt: make([][]int32, len(s.cliques)), borderAt: make([][]int32, len(s.borders))}
 	place := func(i, j int32) int32 {
 		i, j = max(i, j), min(i, j)
 		k, _ := slices.BinarySearch(pattern.Row[pattern.Ptr[j]:pattern.Ptr[j+1]], i)
 		return pattern.Ptr[j] + int32(k)
 	}
-	l.cliqueAt = make([][]int32, len(cliques))
-	for c, variables := range cliques {
+	for c, variables := range s.cliques {
 		l.cliqueAt[c] = make([]int32, 0, len(variables)*(len(variables)+1)/2)
 		for k, i := range variables {
 			for _, j := range variables[:k+1] {
@@ -51,27 +70,39 @@ func newLayout(n int, cliques [][]int32, lagrangian linalg.Sym) (*layout, error)
 			}
 		}
 	}
-	for j := range int32(lagrangian.N) {
-		for _, i := range lagrangian.Row[lagrangian.Ptr[j]:lagrangian.Ptr[j+1]] {
+	for k := range s.borders {
+		l.borderAt[k] = make([]int32, len(s.border(k)))
+		for e, j := range s.border(k) {
+			l.borderAt[k][e] = place(int32(s.variables+k), j)
+		}
+	}
+	for j := range int32(s.lagrangian.N) {
+		for _, i := range s.lagrangian.Row[s.lagrangian.Ptr[j]:s.lagrangian.Ptr[j+1]] {
 			l.lagrangianAt = append(l.lagrangianAt, place(i, j))
 		}
 	}
-	return l, nil
+	return l
 }
 
-// sparsePattern returns the union of the patterns and the diagonal, unless it is too full.
-func sparsePattern(n int, cliques [][]int32, lagrangian linalg.Sym) (pattern linalg.Sym, ok bool) {
+// pattern returns the union of all parts and the diagonal, unless it is too full.
+func (s shape) pattern() (pattern linalg.Sym, ok bool) {
+	n, lagrangian := s.order(), s.lagrangian
 	limit := int(min(maxSparseFill*float64(n)*float64(n)/2, 1<<30))
 	if lagrangian.N > 0 && lagrangian.IsDense() {
 		return pattern, false
 	}
-	memberships := make([][]int32, n)
-	for c, variables := range cliques {
+	memberships, borderRows := make([][]int32, n), make([][]int32, n)
+	for c, variables := range s.cliques {
 		if len(variables)*len(variables)/2 > limit {
 			return pattern, false
 		}
 		for _, i := range variables {
 			memberships[i] = append(memberships[i], int32(c))
+		}
+	}
+	for k := range s.borders {
+		for _, j := range s.border(k) {
+			borderRows[j] = append(borderRows[j], int32(s.variables+k))
 		}
 	}
 	pattern = linalg.Sym{N: n, Ptr: make([]int32, n+1)}
@@ -85,13 +116,13 @@ func sparsePattern(n int, cliques [][]int32, lagrangian linalg.Sym) (pattern lin
 			}
 		}
 		include(j)
-		if lagrangian.N > 0 {
+		if int(j) < lagrangian.N {
 			include(lagrangian.Row[lagrangian.Ptr[j]:lagrangian.Ptr[j+1]]...)
 		}
 		for _, c := range memberships[j] {
-			include(cliques[c]...)
+			include(s.cliques[c]...)
 		}
-		if len(pattern.Row) > limit {
+		if include(borderRows[j]...); len(pattern.Row) > limit {
 			return pattern, false
 		}
 		slices.Sort(pattern.Row[pattern.Ptr[j]:])
@@ -119,11 +150,48 @@ func (l *layout) reset(lagrangian linalg.Sym) {
 	}
 }
 
-func (l *layout) addDiagonal(i int32, v float64) {
-	if h := l.matrix; h.IsDense() {
-		h.Val[int(i)*(h.N+1)] += v
-	} else {
-		h.Val[h.Ptr[i]] += v
+func (l *layout) diagonal(i int) *float64 {
+	if h := l.matrix; !h.IsDense() {
+		return &h.Val[h.Ptr[i]]
+	}
+	return &l.matrix.Val[i*(l.matrix.N+1)]
+}
+
+// setBorder sets border k to weight·values, and its diagonal entry.
+func (l *layout) setBorder(k int, weight float64, values []float64, diagonal float64) {
+	h, i := l.matrix, l.variables+k
+	*l.diagonal(i) = diagonal
+	for e, j := range l.border(k) {
+		if h.IsDense() {
+			h.Val[i*h.N+int(j)] = weight * values[e]
+		} else {
+			h.Val[l.borderAt[k][e]] = weight * values[e]
+		}
+	}
+}
+
+// isolate gives some variables the rows and columns of the identity.
+func (l *layout) isolate(variables []int32) {
+	if variables == nil {
+		return
+	}
+	h, isolated := l.matrix, make([]bool, l.matrix.N)
+	for _, j := range variables {
+		if isolated[j] = true; !h.IsDense() {
+			clear(h.Val[h.Ptr[j]:h.Ptr[j+1]])
+			continue
+		}
+		for i := range h.N {
+			h.Val[max(i, int(j))*h.N+min(i, int(j))] = 0
+		}
+	}
+	for at, i := range h.Row {
+		if isolated[i] {
+			h.Val[at] = 0
+		}
+	}
+	for _, j := range variables {
+		*l.diagonal(int(j)) = 1
 	}
 }
 

@@ -19,7 +19,7 @@ type Measure struct {
 // Measure computes the errors that need no eigenvalue, by the judge's formulas.
 // residual is the gradient of the Lagrangian. SetViolation and SetSign add the rest.
 func (m *Model) Measure(p *Point, w BlockDiag, residual []float64) Measure {
-	slack, magnitude := 0.0, 0.0
+	slack, magnitude := -linalg.Dot(p.C.Free, w.Free), 0.0
 	at := Measure{Gradient: linalg.Norm2(residual)}
 	for i, g := range p.C.Scalar {
 		product := w.Scalar[i] * g
@@ -32,17 +32,34 @@ func (m *Model) Measure(p *Point, w BlockDiag, residual []float64) Measure {
 	at.Lagrangian = p.F - slack
 	if !m.Source.IsLinearSDP() {
 		at.Errors.Stationarity = linalg.NormInf(residual) / m.GradientScale()
-		at.Errors.Complementarity = magnitude / (1 + math.Abs(p.F))
+		at.Errors.Complementarity = magnitude / (m.scale + math.Abs(p.F))
 		return at
 	}
 	gap := slack + linalg.Dot(p.X, residual)
-	scale := 1 + math.Abs(p.F) + math.Abs(p.F-gap)
+	scale := m.scale + math.Abs(p.F) + math.Abs(p.F-gap)
 	at.Errors = problem.Errors{Stationarity: at.Gradient / m.GradientScale(), Gap: gap / scale, Complementarity: slack / scale}
 	return at
 }
 
-// GradientScale returns 1 + ‖∇f‖∞.
-func (m *Model) GradientScale() float64 { return 1 + linalg.NormInf(m.Gradient) }
+// GradientScale returns 1 + ‖∇f‖∞ of the problem, in the model's scale.
+func (m *Model) GradientScale() float64 { return m.scale + linalg.NormInf(m.Gradient) }
+
+// Violation returns the largest violation of a constraint, in the problem's scale.
+func (m *Model) Violation(p *Point) float64 {
+	return max(m.ScalarViolation(p), m.PositivePart(1, BlockDiag{Matrix: p.C.Matrix}))
+}
+
+// ScalarViolation is Violation without the blocks.
+func (m *Model) ScalarViolation(p *Point) float64 {
+	largest := 0.0
+	for i, g := range p.C.Scalar {
+		largest = max(largest, g/math.Abs(m.rows[i].Sign))
+	}
+	for j, h := range p.C.Free {
+		largest = max(largest, math.Abs(h/m.rows[m.Inequalities()+j].Sign))
+	}
+	return largest
+}
 
 // SetViolation records the largest violation of a constraint.
 func (m *Model) SetViolation(at *Measure, violation float64) {
@@ -51,10 +68,11 @@ func (m *Model) SetViolation(at *Measure, violation float64) {
 
 // SetSign records how far w is outside its cone.
 func (m *Model) SetSign(at *Measure, w BlockDiag) {
-	at.Errors.Sign = m.PositivePart(-1, w)
+	scale := m.scale
 	if m.Source.IsLinearSDP() {
-		at.Errors.Sign /= m.GradientScale()
+		scale = m.GradientScale()
 	}
+	at.Errors.Sign = m.PositivePart(-1, w) / scale
 }
 
 // PositivePart returns max(0, λmax(sign·d)).
@@ -76,8 +94,8 @@ func (m *Model) PositivePart(sign float64, d BlockDiag) float64 {
 
 // Recedes reports whether no constraint grows along d at a rate above tolerance.
 func (m *Model) Recedes(d []float64, tolerance float64) bool {
-	for i := range m.rows {
-		if !(m.Rate(i, d) <= tolerance) {
+	for i, r := range m.rows {
+		if rate := m.Rate(i, d); !(rate <= tolerance) || r.kind == equality && rate < -tolerance {
 			return false
 		}
 	}
@@ -93,7 +111,7 @@ func (m *Model) Recedes(d []float64, tolerance float64) bool {
 	return true
 }
 
-// Rate returns the derivative of g_i along d.
+// Rate returns the derivative of row i along d.
 func (m *Model) Rate(i int, d []float64) float64 {
 	variables, coefficients := m.Jacobian.Column(i)
 	rate := 0.0

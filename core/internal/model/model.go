@@ -1,11 +1,14 @@
 // Package model turns a problem into the form that both methods work on:
 //
-//	minimise f(x)  subject to  g_i(x) <= 0,  A_k(x) negative semidefinite,
+//	minimise f(x)  subject to  g_i(x) <= 0,  h_j(x) = 0,  A_k(x) negative semidefinite,
 //
 // with two-sided bounds taken apart and blocks that decouple split.
 package model
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/labrun-opt/labrun/core/internal/lmi"
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
@@ -16,17 +19,23 @@ type Model struct {
 	Source *problem.Checked
 	N      int
 	Blocks []*Block
+	// PenalizedBlocks is the number of blocks that are not strict. They come first.
+	PenalizedBlocks int
 
 	// The first derivatives where Differentiate was last called. Column i of the
-	// Jacobian is the gradient of g_i.
+	// Jacobian is the gradient of row i.
 	Gradient []float64
 	Jacobian linalg.Sparse
 
 	rows           []row
+	count          [3]int  // of the rows of each kind
+	fixed          []int32 // variables whose bounds are equal; no step moves them
 	objectiveScale float64 // f is this times the problem's objective
+	scale          float64 // its magnitude, also once the objective is dropped
 	violationScale float64
 	differentiated bool
 	scratch        lmi.Scratch
+	rates          BlockDiag
 }
 
 // origin says which kind of constraint of the problem a row comes from.
@@ -38,13 +47,35 @@ const (
 	fromBlock
 )
 
-// row is the scalar constraint Sign·(value - Limit) <= 0.
+// kind says how a constraint is enforced.
+type kind uint8
+
+const (
+	penalized kind = iota
+	strict
+	equality
+)
+
+func inequality(b problem.Bound) kind {
+	if b.Strict {
+		return strict
+	}
+	return penalized
+}
+
+// row is the scalar constraint Sign·(value - Limit) <= 0, or = 0. The magnitude of
+// Sign is its scale.
 type row struct {
 	problem.Side
+	kind     kind
 	origin   origin
 	index    int     // of the variable, constraint or block
 	place    int32   // the diagonal entry of a block
 	constant float64 // of g, unless it comes from a constraint
+
+	// Its gradient, until the Jacobian takes it over.
+	variables    []int32
+	coefficients []float64
 }
 
 // Block is the matrix constraint Sign·(A - Limit·I) ⪯ 0, on some rows of a problem's block.
@@ -55,6 +86,7 @@ type Block struct {
 	Tangent     lmi.Sum
 	Work, Work2 linalg.Matrix
 
+	kind     kind
 	source   int
 	members  []int32 // its rows in the problem's block
 	constant []linalg.Entry
@@ -69,19 +101,30 @@ type Block struct {
 func New(source *problem.Checked) *Model {
 	n := len(source.Start)
 	m := &Model{
-		Source: source, N: n, Gradient: make([]float64, n), Jacobian: linalg.Sparse{Rows: n, Ptr: []int32{0}},
-		objectiveScale: source.Sense(), violationScale: source.ViolationScale(),
+		Source: source, N: n, Gradient: make([]float64, n),
+		objectiveScale: source.Sense(), scale: 1, violationScale: source.ViolationScale(),
 	}
 	for i, bound := range source.X {
+		if bound.IsEquality() {
+			m.fixed = append(m.fixed, int32(i))
+			continue
+		}
 		for side := range bound.Sides {
-			m.addRow(row{Side: side, origin: fromVariable, index: i, constant: -side.Sign * side.Limit},
-				[]int32{int32(i)}, []float64{side.Sign})
+			m.rows = append(m.rows, row{
+				Side: side, kind: inequality(bound), origin: fromVariable, index: i, constant: -side.Sign * side.Limit,
+				variables: []int32{int32(i)}, coefficients: []float64{side.Sign},
+			})
 		}
 	}
 	for j, bound := range source.G {
-		variables := source.Jacobian.Row[source.Jacobian.Ptr[j]:source.Jacobian.Ptr[j+1]]
-		for side := range bound.Sides {
-			m.addRow(row{Side: side, origin: fromConstraint, index: j}, variables, make([]float64, len(variables)))
+		r := row{origin: fromConstraint, index: j, variables: source.Jacobian.Row[source.Jacobian.Ptr[j]:source.Jacobian.Ptr[j+1]]}
+		if bound.IsEquality() {
+			r.Side, r.kind = problem.Side{Sign: 1, Limit: bound.Lower}, equality
+			m.rows = append(m.rows, r)
+			continue
+		}
+		for r.Side = range bound.Sides {
+			m.rows = append(m.rows, r)
 		}
 	}
 	for k, block := range source.Blocks {
@@ -89,20 +132,32 @@ func New(source *problem.Checked) *Model {
 			m.addBlock(k, side)
 		}
 	}
-	m.shareWorkspace()
+	m.arrangeRows()
+	m.arrangeBlocks()
 	return m
 }
 
-func (m *Model) addRow(r row, variables []int32, coefficients []float64) {
-	j := &m.Jacobian
-	m.rows, j.Row, j.Val = append(m.rows, r), append(j.Row, variables...), append(j.Val, coefficients...)
-	j.Ptr = append(j.Ptr, int32(len(j.Row)))
+// arrangeRows sorts the rows by kind, and gathers their gradients in the Jacobian.
+func (m *Model) arrangeRows() {
+	slices.SortStableFunc(m.rows, func(a, b row) int { return cmp.Compare(a.kind, b.kind) })
+	j := linalg.Sparse{Rows: m.N, Ptr: make([]int32, 1, len(m.rows)+1)}
+	for i, r := range m.rows {
+		j.Row, j.Val = append(j.Row, r.variables...), append(j.Val, r.coefficients...)
+		j.Ptr, j.Val = append(j.Ptr, int32(len(j.Row))), append(j.Val, make([]float64, len(j.Row)-len(j.Val))...)
+		m.rows[i].variables, m.rows[i].coefficients = nil, nil
+		m.count[r.kind]++
+	}
+	m.Jacobian = j
 }
 
-func (m *Model) shareWorkspace() {
+// arrangeBlocks puts the strict blocks last, and gives all blocks one workspace.
+func (m *Model) arrangeBlocks() {
+	slices.SortStableFunc(m.Blocks, func(a, b *Block) int { return cmp.Compare(a.kind, b.kind) })
 	largest := 0
 	for _, b := range m.Blocks {
-		largest = max(largest, b.N)
+		if largest = max(largest, b.N); b.kind == penalized {
+			m.PenalizedBlocks++
+		}
 	}
 	work, work2 := make([]float64, largest*largest), make([]float64, largest*largest)
 	for _, b := range m.Blocks {
@@ -110,8 +165,14 @@ func (m *Model) shareWorkspace() {
 	}
 }
 
+// Penalized returns the number of scalar inequalities that are not strict. They come first.
+func (m *Model) Penalized() int { return m.count[penalized] }
+
 // Inequalities returns the number of scalar inequalities.
-func (m *Model) Inequalities() int { return len(m.rows) }
+func (m *Model) Inequalities() int { return m.count[penalized] + m.count[strict] }
+
+// Equalities returns the number of equalities. Their rows follow the inequalities.
+func (m *Model) Equalities() int { return m.count[equality] }
 
 // Order returns the order of all inequalities taken as one block diagonal matrix.
 func (m *Model) Order() int {
@@ -122,8 +183,9 @@ func (m *Model) Order() int {
 	return order
 }
 
-// DropObjective makes this a feasibility problem.
-func (m *Model) DropObjective() {
-	m.objectiveScale = 0
-	clear(m.Gradient)
+// ZeroFixed clears the entries of the variables that their bounds fix.
+func (m *Model) ZeroFixed(v []float64) {
+	for _, i := range m.fixed {
+		v[i] = 0
+	}
 }

@@ -7,7 +7,8 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// Solution puts a point and its multipliers in the terms of the problem.
+// Solution puts a point and its multipliers in the terms of the problem. It leaves
+// out the multipliers of fixed variables.
 func (m *Model) Solution(x []float64, w BlockDiag) problem.Solution {
 	s := problem.Solution{
 		X: slices.Clone(x), Bounds: zeros(len(m.Source.X)), Constraints: zeros(len(m.Source.G)),
@@ -15,25 +16,26 @@ func (m *Model) Solution(x []float64, w BlockDiag) problem.Solution {
 	}
 	pieces := map[*linalg.Sym][]linalg.Entry{}
 	for i, r := range m.rows {
-		switch r.origin {
+		switch weight := *w.at(i) / m.scale; r.origin {
 		case fromVariable:
-			s.Bounds[r.index] += r.Sign * w.Scalar[i]
+			s.Bounds[r.index] += r.Sign * weight
 		case fromConstraint:
-			s.Constraints[r.index] += r.Sign * w.Scalar[i]
+			s.Constraints[r.index] += r.Sign * weight
 		case fromBlock:
 			target := s.Blocks[r.index].Side(r.Side)
-			pieces[target] = append(pieces[target], linalg.Entry{Row: r.place, Col: r.place, Val: w.Scalar[i]})
+			pieces[target] = append(pieces[target], linalg.Entry{Row: r.place, Col: r.place, Val: weight})
 		}
 	}
 	for k, b := range m.Blocks {
 		target := s.Blocks[b.source].Side(b.Side)
 		if b.N == m.Source.Blocks[b.source].Const.N {
 			*target = w.Matrix[k].Clone()
+			linalg.Scale(1/m.scale, target.Val)
 			continue
 		}
 		entries := slices.Grow(pieces[target], b.N*(b.N+1)/2)
 		for e := range w.Matrix[k].Entries {
-			entries = append(entries, linalg.Entry{Row: b.members[e.Row], Col: b.members[e.Col], Val: e.Val})
+			entries = append(entries, linalg.Entry{Row: b.members[e.Row], Col: b.members[e.Col], Val: e.Val / m.scale})
 		}
 		pieces[target] = entries
 	}
@@ -75,7 +77,7 @@ func zeros(n int) []float64 {
 // Multipliers is the inverse of Solution; ok is false if s has no multipliers.
 // Negative scalars become zero.
 func (m *Model) Multipliers(s problem.Solution) (w BlockDiag, ok bool) {
-	if len(s.Bounds)+len(s.Constraints)+len(s.Blocks) == 0 {
+	if !s.HasMultipliers() {
 		return w, false
 	}
 	w = m.NewBlockDiag()
@@ -87,10 +89,12 @@ func (m *Model) Multipliers(s problem.Solution) (w BlockDiag, ok bool) {
 	}
 	for i, r := range m.rows {
 		switch {
+		case r.kind == equality && len(s.Constraints) > 0:
+			*w.at(i) = s.Constraints[r.index] / r.Sign
 		case r.origin == fromVariable && len(s.Bounds) > 0:
 			w.Scalar[i] = max(0, r.Sign*s.Bounds[r.index])
 		case r.origin == fromConstraint && len(s.Constraints) > 0:
-			w.Scalar[i] = max(0, r.Sign*s.Constraints[r.index])
+			w.Scalar[i] = max(0, s.Constraints[r.index]/r.Sign)
 		case r.origin == fromBlock:
 			w.Scalar[i] = max(0, entry(r.index, r.Side, r.place, r.place))
 		}
@@ -104,5 +108,6 @@ func (m *Model) Multipliers(s problem.Solution) (w BlockDiag, ok bool) {
 		}
 		linalg.MirrorLower(part)
 	}
-	return w, w.Dot(w) > 0
+	w.Combine(m.scale, w, 0, w)
+	return w, w.Dot(w)+linalg.Dot(w.Free, w.Free) > 0
 }

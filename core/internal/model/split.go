@@ -45,11 +45,15 @@ func (m *Model) addBlock(k int, side problem.Side) {
 	for part, members := range partition.Members {
 		if stack := stacks[part]; len(members) > 1 {
 			m.Blocks = append(m.Blocks, &Block{
-				Operator: lmi.New(len(members), stack, &m.scratch), Side: side, source: k, members: members, constant: constants[part],
+				Operator: lmi.New(len(members), stack, &m.scratch), Side: side,
+				kind: inequality(source.Bound), source: k, members: members, constant: constants[part],
 			})
 		} else if constant := side.Sign * (source.Const.At(int(members[0]), int(members[0])) - side.Limit); len(stack.Var) > 0 || constant > 0 {
 			// A true statement about constants is dropped: 0 <= 0 has no interior.
-			m.addRow(row{Side: side, origin: fromBlock, index: k, place: members[0], constant: constant}, stack.Var, stack.Val)
+			m.rows = append(m.rows, row{
+				Side: side, kind: inequality(source.Bound), origin: fromBlock, index: k, place: members[0], constant: constant,
+				variables: stack.Var, coefficients: stack.Val,
+			})
 		}
 	}
 }

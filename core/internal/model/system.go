@@ -1,18 +1,24 @@
 package model
 
 import (
+	"slices"
+
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// Curvature defines a Newton matrix:
+// Curvature defines the Newton matrix [H J'; J -Relaxation·I], in which H is
 //
 //	∇²L(x, Multipliers) + Σ Scalar_i ∇g_i ∇g_i' + [Σ_r trace(T_kr A_i S_kr A_j)]
+//
+// A fixed variable has the row and column of the identity.
 type Curvature struct {
 	X           []float64
 	Multipliers BlockDiag
 	Scalar      []float64
 	T, S        [][]linalg.Sym // by block
+	Relaxation  float64
+	Flat        bool // leave out ∇²L
 }
 
 // System offers a Newton matrix assembled, as a diagonal, or as an operator, and
@@ -22,8 +28,9 @@ type System struct {
 	Curvature
 
 	lagrangian linalg.Sym // the problem's own second derivatives
-	layout     *layout
-	assembled  bool
+	evaluated  bool       // lagrangian has the values for this Curvature
+	plain      *layout
+	bordered   *layout
 	vacant     []int32 // variables on which no function but the objective depends
 	diagonal   []float64
 	product    []float64
@@ -31,13 +38,17 @@ type System struct {
 
 // NewSystem returns a system that is yet to be Set.
 func (m *Model) NewSystem() *System {
-	s := &System{model: m, diagonal: make([]float64, m.N), product: make([]float64, m.N)}
+	order := m.N + m.Equalities()
+	s := &System{model: m, diagonal: make([]float64, order), product: make([]float64, order)}
 	if m.Source.Class != problem.Linear {
 		s.lagrangian = m.Source.Structure.Hessian
 	}
 	used := make([]bool, m.N)
-	for _, clique := range m.cliques() {
-		for _, i := range clique {
+	for _, i := range m.Jacobian.Row {
+		used[i] = true
+	}
+	for _, b := range m.Blocks {
+		for _, i := range b.Vars {
 			used[i] = true
 		}
 	}
@@ -50,11 +61,25 @@ func (m *Model) NewSystem() *System {
 }
 
 // Set defines the matrix, with the model's current first derivatives.
-func (s *System) Set(c Curvature) (err error) {
-	s.Curvature, s.assembled = c, false
-	if s.lagrangian.N > 0 {
-		s.lagrangian.Val, err = s.model.Source.Hessian(c.X, s.model.weights(c.Multipliers))
+func (s *System) Set(c Curvature) {
+	s.Curvature, s.evaluated = c, false
+	for _, l := range []*layout{s.plain, s.bordered} {
+		if l != nil {
+			l.assembled = false
+		}
 	}
+}
+
+// evaluate asks the problem for its second derivatives, once for each Curvature.
+func (s *System) evaluate() (err error) {
+	if s.evaluated || s.lagrangian.N == 0 {
+		return nil
+	}
+	s.lagrangian.Val, err = s.model.Source.Hessian(s.X, s.model.weights(s.Multipliers))
+	if s.Flat {
+		s.lagrangian.Val = make([]float64, len(s.lagrangian.Val))
+	}
+	s.evaluated = err == nil
 	return err
 }
 
@@ -63,7 +88,7 @@ func (m *Model) weights(w BlockDiag) problem.Weights {
 	weights := problem.Weights{F: m.objectiveScale, G: zeros(len(m.Source.G)), Blocks: make([]linalg.Sym, len(m.Source.Blocks))}
 	for i, r := range m.rows {
 		if r.origin == fromConstraint {
-			weights.G[r.index] += r.Sign * w.Scalar[i]
+			weights.G[r.index] += r.Sign * *w.at(i)
 		}
 	}
 	for k, b := range m.Blocks {
@@ -77,59 +102,16 @@ func (m *Model) weights(w BlockDiag) problem.Weights {
 	return weights
 }
 
-// Matrix assembles the lower triangle.
-func (s *System) Matrix() (linalg.Sym, error) {
-	if s.layout == nil {
-		var err error
-		if s.layout, err = newLayout(s.model.N, s.model.cliques(), s.lagrangian); err != nil {
-			return linalg.Sym{}, err
-		}
-	}
-	if !s.assembled {
-		s.assemble()
-		s.assembled = true
-	}
-	return s.layout.matrix, nil
-}
-
-func (s *System) assemble() {
-	m, l := s.model, s.layout
-	l.reset(s.lagrangian)
-	for _, i := range s.vacant {
-		l.addDiagonal(i, 1)
-	}
-	for i, weight := range s.Scalar {
-		_, coefficients := m.Jacobian.Column(i)
-		for k, v := range coefficients {
-			l.addRow(i, k, weight*v, coefficients[:k+1])
-		}
-	}
-	for k, b := range m.Blocks {
-		for r, t := range s.T[k] {
-			b.Assemble(t.Matrix(), s.S[k][r].Matrix(), func(row int, values []float64) {
-				l.addRow(m.Inequalities()+k, row, 1, values)
-			})
-		}
-	}
-}
-
-// cliques lists the variables of each scalar inequality, and then of each block.
-func (m *Model) cliques() [][]int32 {
-	cliques := make([][]int32, 0, m.Inequalities()+len(m.Blocks))
-	for i := range m.Inequalities() {
-		variables, _ := m.Jacobian.Column(i)
-		cliques = append(cliques, variables)
-	}
-	for _, b := range m.Blocks {
-		cliques = append(cliques, b.Vars)
-	}
-	return cliques
-}
-
 // Diagonal returns the diagonal without assembling the matrix.
 func (s *System) Diagonal() ([]float64, error) {
+	if err := s.evaluate(); err != nil {
+		return nil, err
+	}
 	m, diagonal := s.model, s.diagonal
 	clear(diagonal)
+	for i := m.N; i < len(diagonal); i++ {
+		diagonal[i] = -s.Relaxation
+	}
 	for i := range s.lagrangian.N {
 		diagonal[i] = s.lagrangian.At(i, i)
 	}
@@ -147,13 +129,26 @@ func (s *System) Diagonal() ([]float64, error) {
 			b.AddDiagonal(t.Matrix(), s.S[k][r].Matrix(), diagonal)
 		}
 	}
+	for _, i := range m.fixed {
+		diagonal[i] = 1
+	}
 	return diagonal, nil
 }
 
 // Apply returns the matrix times v without assembling it.
-func (s *System) Apply(v []float64) ([]float64, error) {
-	m, product := s.model, s.product
+func (s *System) Apply(given []float64) ([]float64, error) {
+	if err := s.evaluate(); err != nil {
+		return nil, err
+	}
+	m, product, v := s.model, s.product, given
+	if m.fixed != nil {
+		v = slices.Clone(given)
+		m.ZeroFixed(v)
+	}
 	clear(product)
+	m.EqualityRates(v, product[m.N:])
+	linalg.Axpy(-s.Relaxation, v[m.N:], product[m.N:])
+	m.AddEqualityAdjoint(1, v[m.N:], product)
 	s.lagrangian.AddProduct(v, product)
 	for _, i := range s.vacant {
 		product[i] = v[i]
@@ -168,12 +163,16 @@ func (s *System) Apply(v []float64) ([]float64, error) {
 			b.AdjointOfProduct(1, s.S[k][r].Matrix(), b.Work, product)
 		}
 	}
+	for _, i := range m.fixed {
+		product[i] = given[i]
+	}
 	return product, nil
 }
 
 // AddResponse adds to w what the curvature terms make of the step d: the first-order
-// change of the multiplier estimates.
+// change of the multiplier estimates. d ends with the change of v.
 func (s *System) AddResponse(d []float64, w BlockDiag) {
+	linalg.Axpy(1, d[s.model.N:], w.Free)
 	for i, weight := range s.Scalar {
 		w.Scalar[i] += weight * s.model.Rate(i, d)
 	}
@@ -188,12 +187,12 @@ func (s *System) AddResponse(d []float64, w BlockDiag) {
 }
 
 // AddResponseAdjoint adds to dst the adjoint of what the curvature terms make of a
-// change of the constraint values: c times one factor for the scalars and another for the blocks.
+// change of the penalised constraints: c times one factor for the scalars and another for the blocks.
 func (s *System) AddResponseAdjoint(scalarFactor, blockFactor float64, c BlockDiag, dst []float64) {
-	for i, weight := range s.Scalar {
+	for i, weight := range s.Scalar[:s.model.Penalized()] {
 		s.model.addGradient(i, scalarFactor*weight*c.Scalar[i], dst)
 	}
-	for k, b := range s.model.Blocks {
+	for k, b := range s.model.Blocks[:s.model.PenalizedBlocks] {
 		for r, t := range s.T[k] {
 			linalg.Gemm(1, c.Matrix[k].Matrix(), linalg.Plain, t.Matrix(), linalg.Plain, 0, b.Work)
 			b.AdjointOfProduct(blockFactor, s.S[k][r].Matrix(), b.Work, dst)

@@ -34,7 +34,7 @@ func (t *Tangent) Set(alpha float64, d []float64, shift float64) {
 
 // Dot returns the trace product with w.
 func (t *Tangent) Dot(w BlockDiag) float64 {
-	sum := linalg.Dot(t.Scalar, w.Scalar[:len(t.Scalar)])
+	sum := linalg.Dot(t.Scalar, w.Scalar)
 	for k, block := range t.blocks {
 		sum += block.Dot(w.Matrix[k].Matrix())
 	}
@@ -43,7 +43,7 @@ func (t *Tangent) Dot(w BlockDiag) float64 {
 
 // AddTo adds alpha·t to dst.
 func (t *Tangent) AddTo(alpha float64, dst BlockDiag) {
-	linalg.Axpy(alpha, t.Scalar, dst.Scalar[:len(t.Scalar)])
+	linalg.Axpy(alpha, t.Scalar, dst.Scalar)
 	for k, block := range t.blocks {
 		block.AddTo(alpha, dst.Matrix[k].Matrix())
 	}

@@ -1,0 +1,48 @@
+package core
+
+import (
+	"errors"
+
+	"github.com/labrun-opt/labrun/core/problem"
+)
+
+// remedies change the options for a new attempt at a nonlinear problem. They keep the
+// components, so that a comparison of components stays one.
+var remedies = []func(*MultiplierMethod){
+	// F can be unbounded below outside the feasible set, unless the penalties are stiff.
+	func(m *MultiplierMethod) {
+		m.InitialMultiplier, m.InitialPenalty = 100*m.InitialMultiplier, m.InitialPenalty/100
+	},
+	// The gradients at the start can be no guide to the scales at the solution.
+	func(m *MultiplierMethod) {
+		m.GradientLimit, m.EstimateV, m.InitialBarrier = 0, false, 100*m.InitialBarrier
+	},
+}
+
+// solve makes one attempt, and more from the same start while they fail.
+func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
+	first := method.attempt(r, start)
+	last := first
+	for _, remedy := range remedies[:method.Retries] {
+		if !r.deservesRetry(last) {
+			break
+		}
+		if err := r.flush(); err != nil {
+			return err
+		}
+		options := *method
+		remedy(&options)
+		r.progress.Retries++
+		last = options.attempt(r, start)
+	}
+	if r.deservesRetry(last) && r.witness == nil {
+		return first
+	}
+	return last
+}
+
+func (r *run) deservesRetry(outcome error) bool {
+	var end *ending
+	return !r.model.IsAffine() && r.best.error > OptimalError && errors.As(outcome, &end) &&
+		end != stopped && end.status != TimeLimit && end.status != Unbounded
+}
