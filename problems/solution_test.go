@@ -129,7 +129,7 @@ func TestSolutionsPassBetweenPeers(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			p, theirs := instance.Problem, filepath.Join(t.TempDir(), "csdp.sol")
+			p, theirs := instance.Problem.(*problem.SDP), filepath.Join(t.TempDir(), "csdp.sol")
 			file := saveProblem(t, p)
 			cold := testenv.CSDP(t, file, theirs)
 			solution := load(t, theirs, p)

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/problems/generate"
 	"github.com/labrun-opt/labrun/problems/sdpa"
 )
@@ -66,7 +67,7 @@ func (w workspace) writeLong(name string) {
 	instance, err := generate.New("maxcut", 400, 1)
 	w.must(err)
 	var b strings.Builder
-	w.must(sdpa.Write(&b, instance.Problem))
+	w.must(sdpa.Write(&b, instance.Problem.(*problem.SDP)))
 	w.write(name, b.String())
 }
 

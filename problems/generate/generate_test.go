@@ -47,8 +47,11 @@ func wantCSDPOptimum(t *testing.T, p *problem.SDP, optimum float64) {
 	}
 }
 
-func TestCSDPConfirmsEveryFamily(t *testing.T) {
+func TestCSDPConfirmsEveryLinearFamily(t *testing.T) {
 	for _, f := range Families() {
+		if _, linear := mustNew(t, f.Name, f.MinSize, 0).Problem.(*problem.SDP); !linear {
+			continue
+		}
 		for _, size := range []int{f.MinSize, 7, 16} {
 			for seed := range uint64(3) {
 				instance := mustNew(t, f.Name, size, seed)
@@ -56,7 +59,7 @@ func TestCSDPConfirmsEveryFamily(t *testing.T) {
 					if known := f.Name == "lyapunov" || f.Name == "planted"; known == math.IsNaN(instance.Optimum) {
 						t.Errorf("the optimum is %v", instance.Optimum)
 					}
-					wantCSDPOptimum(t, instance.Problem, instance.Optimum)
+					wantCSDPOptimum(t, instance.Problem.(*problem.SDP), instance.Optimum)
 				})
 			}
 		}
@@ -106,7 +109,7 @@ func TestInstancesNeverChange(t *testing.T) {
 	} {
 		digest := func(seed uint64) string {
 			instance := mustNew(t, family, 20, seed)
-			return fmt.Sprintf("%s %.8x", instance.Name, sha256.Sum256(sdpaText(t, instance.Problem)))
+			return fmt.Sprintf("%s %.8x", instance.Name, sha256.Sum256(sdpaText(t, instance.Problem.(*problem.SDP))))
 		}
 		if got := digest(1); got != family+"-20-s1 "+want {
 			t.Errorf("got %s, want %s", got, want)

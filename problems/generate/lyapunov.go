@@ -19,7 +19,7 @@ var lyapunovFamily = Family{
 // lyapunov is: minimise trace P subject to A'P + PA + Q ⪯ 0 and P ⪰ I, in the lower
 // triangle of P. Q is chosen so that a random P* ≻ I makes the first constraint an
 // equation. As A is stable, every feasible P is then ⪰ P*, and P* is the solution.
-func lyapunov(states int, r random) (*problem.SDP, float64) {
+func lyapunov(states int, r random) (problem.Problem, float64, error) {
 	a, solution := stableMatrix(states, r), aboveIdentity(states, r)
 	var decay, unknown linalg.Stack
 	var cost, x []float64
@@ -35,7 +35,7 @@ func lyapunov(states int, r random) (*problem.SDP, float64) {
 		withSlack(states, decay, x, nil),
 		semidefinite(states, scaledIdentity(states, -1), unknown),
 	}
-	return &problem.SDP{Cost: cost, Blocks: blocks}, solution.Trace()
+	return &problem.SDP{Cost: cost, Blocks: blocks}, solution.Trace(), nil
 }
 
 // lyapunovTerm returns -(A'E + EA), where E has ones at (i, j) and (j, i).

@@ -13,8 +13,8 @@ var maxCutFamily = Family{
 	Size:        "the number of vertices",
 	MinSize:     2,
 	MaxSize:     10_000,
-	build: func(size int, r random) (*problem.SDP, float64) {
-		return maxCut(randomGraph(size, r)), math.NaN()
+	build: func(size int, r random) (problem.Problem, float64, error) {
+		return maxCut(randomGraph(size, r)), math.NaN(), nil
 	},
 }
 

@@ -13,9 +13,9 @@ var plantedFamily = Family{
 	Size:        "the order of the matrix constraint",
 	MinSize:     4,
 	MaxSize:     2000,
-	build: func(size int, r random) (*problem.SDP, float64) {
+	build: func(size int, r random) (problem.Problem, float64, error) {
 		p, solution := planted(size, r)
-		return p, linalg.Dot(p.Cost, solution.X)
+		return p, linalg.Dot(p.Cost, solution.X), nil
 	},
 }
 

@@ -13,8 +13,8 @@ var thetaFamily = Family{
 	Size:        "the number of vertices",
 	MinSize:     2,
 	MaxSize:     2000,
-	build: func(size int, r random) (*problem.SDP, float64) {
-		return theta(randomGraph(size, r)), math.NaN()
+	build: func(size int, r random) (problem.Problem, float64, error) {
+		return theta(randomGraph(size, r)), math.NaN(), nil
 	},
 }
 
