@@ -94,7 +94,11 @@ func (f *lagrangian) estimateEqualityMultipliers() error {
 		X: f.at.X, Multipliers: f.Multipliers, Scalar: make([]float64, m.Inequalities()),
 		T: make([][]linalg.Sym, len(m.Blocks)), S: make([][]linalg.Sym, len(m.Blocks)), Flat: true,
 	})
-	if _, err := f.system.factor(Shift{Primal: 1}); err != nil {
+	_, err := f.system.factor(Shift{Primal: 1})
+	if err == nil && !f.system.factored { // the equalities are dependent
+		_, err = f.system.factor(Shift{Primal: 1, Dual: dualShift})
+	}
+	if err != nil {
 		return err
 	}
 	gradient := make([]float64, f.system.order())
