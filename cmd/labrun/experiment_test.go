@@ -29,7 +29,7 @@ func TestQuickstartSolvesEverything(t *testing.T) {
 	w.must(err)
 	got := w.run(path, "--jobs", "2")
 	rows := w.summary("results/quickstart")
-	if got.code != 0 || len(rows) != 32 || strings.Count(got.stdout, " 8/8 ") != 4 {
+	if got.code != 0 || len(rows) != 48 || strings.Count(got.stdout, " 12/12 ") != 4 {
 		t.Fatalf("got %d rows and %+v", len(rows), got)
 	}
 	for _, row := range rows {
