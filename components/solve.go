@@ -3,9 +3,11 @@ package components
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 
+	"github.com/labrun-opt/labrun/components/observer"
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/problem"
 )
@@ -27,10 +29,21 @@ type Run struct {
 	Start     problem.Solution
 	Log       io.Writer       // where the configured observers print
 	Observers []core.Observer // more observers, which the caller closes
+
+	// Starts is the number of starts: the given one, and then random ones around it
+	// that depend only on Seed. The result is the best optimal one, or else the one with
+	// the least KKT error. Its counts and seconds are totals, and the context covers all.
+	Starts int
+	Seed   uint64
+	// AfterStart gets the result of each start that ran, and whether it is the best so far.
+	AfterStart func(result core.Result, best bool)
 }
 
 // Solve selects components for a problem, runs them and returns what ran.
 func (c *Catalog) Solve(ctx context.Context, p problem.Problem, config Config, run Run) (Selection, core.Result, error) {
+	if run.Starts < 0 {
+		return Selection{}, core.Result{}, fmt.Errorf("the number of starts is %d", run.Starts)
+	}
 	structure, err := p.Structure()
 	if err != nil {
 		return Selection{}, core.Result{}, err
@@ -42,17 +55,32 @@ func (c *Catalog) Solve(ctx context.Context, p problem.Problem, config Config, r
 	if run.Log == nil {
 		run.Log = io.Discard
 	}
-	pipe, err := selection.Pipeline(run.Log)
-	if err != nil {
-		return Selection{}, core.Result{}, err
-	}
-	made := pipe.Observers
-	pipe.Observers = append(pipe.Observers, run.Observers...)
-	result, err := core.SolveFrom(ctx, p, pipe, run.Start)
-	for _, o := range made {
+	result, err := multistart(ctx, structure, run, func(start problem.Solution) (core.Result, error) {
+		pipe, err := selection.Pipeline(run.Log)
+		if err != nil {
+			return core.Result{}, err
+		}
+		made := pipe.Observers
+		pipe.Observers = append(pipe.Observers, run.Observers...)
+		for _, o := range pipe.Observers {
+			if table, ok := o.(*observer.Table); ok {
+				table.SetProblem(structure)
+			}
+		}
+		result, err := core.SolveFrom(ctx, p, pipe, start)
+		if unclosed := closeAll(made); unclosed != nil {
+			err = errors.Join(err, unclosed)
+		}
+		return result, err
+	})
+	return selection, result, err
+}
+
+func closeAll(observers []core.Observer) (err error) {
+	for _, o := range observers {
 		if closer, ok := o.(io.Closer); ok {
 			err = errors.Join(err, closer.Close())
 		}
 	}
-	return selection, result, err
+	return err
 }

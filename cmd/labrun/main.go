@@ -1,4 +1,4 @@
-// Command labrun solves semidefinite programs and compares variants of its solver.
+// Command labrun solves nonlinear and semidefinite programs and compares variants of its solver.
 // docs/cli.md describes it.
 package main
 
@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/internal/amplsolver"
 	"github.com/labrun-opt/labrun/internal/safetext"
 )
 
@@ -32,7 +34,7 @@ func (u unsuccessful) Error() string {
 }
 
 func main() {
-	err := newRootCommand(components.Builtin()).Execute()
+	err := execute(components.Builtin(), os.Args[1:])
 	if err == nil {
 		return
 	}
@@ -43,6 +45,23 @@ func main() {
 		os.Exit(exitUnsuccessful)
 	}
 	os.Exit(exitBadInput)
+}
+
+// execute keeps the arguments of the AMPL protocol from cobra, which cannot parse them.
+func execute(catalog *components.Catalog, args []string) error {
+	root := newRootCommand(catalog)
+	switch {
+	case len(args) >= 2 && args[1] == amplFlag:
+		return answerAMPL(context.Background(), catalog, args[0], args[2:], os.Stdout)
+	case slices.Contains(args, amplFlag):
+		return fmt.Errorf("%s must come right after the stub: labrun STUB %[1]s [KEY=VALUE ...]", amplFlag)
+	case slices.Equal(args, []string{"-="}):
+		return amplsolver.ListOptions(os.Stdout, catalog)
+	case slices.Equal(args, []string{"-?"}):
+		args = []string{"--help"}
+	}
+	root.SetArgs(args)
+	return root.Execute()
 }
 
 // interruptible returns a context that ends at the first Ctrl-C. A second one ends the process.

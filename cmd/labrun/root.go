@@ -20,9 +20,10 @@ func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	var flags experimentFlags
 	root := &cobra.Command{
 		Use:   "labrun EXPERIMENT.toml",
-		Short: "Solve semidefinite programs, and compare variants of the solver",
-		Long: "labrun solves semidefinite programs with a solver whose parts can be swapped.\n" +
-			"Given an experiment file, it runs every variant on every problem and reports.",
+		Short: "Solve nonlinear and semidefinite programs, and compare variants of the solver",
+		Long: "labrun solves nonlinear and semidefinite programs with a solver whose parts can be swapped.\n" +
+			"Given an experiment file, it runs every variant on every problem and reports.\n" +
+			"AMPL, Pyomo and JuMP call it as \"labrun STUB -AMPL\"; \"labrun -=\" lists their options.",
 		Example:       "  labrun experiments/quickstart.toml\n  labrun solve theta1.dat-s",
 		Version:       versionText(),
 		SilenceErrors: true,
@@ -33,7 +34,7 @@ func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	flags.register(root)
 	root.SetVersionTemplate("labrun {{.Version}}\n")
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(newSolveCommand(catalog), newComponentsCommand(catalog), newJobCommand(catalog))
+	root.AddCommand(newSolveCommand(catalog), newCheckDerivativesCommand(), newComponentsCommand(catalog), newJobCommand(catalog))
 	return root
 }
 

@@ -14,10 +14,10 @@ import (
 
 // solverFlags are the flags of every command that solves one problem.
 type solverFlags struct {
-	request     solve.Request
-	settings    []string
-	threads     int
-	json, quiet bool
+	request  solve.Request
+	settings []string
+	threads  int
+	json     bool
 }
 
 func (f *solverFlags) register(cmd *cobra.Command, catalog *components.Catalog) {
@@ -28,10 +28,12 @@ func (f *solverFlags) register(cmd *cobra.Command, catalog *components.Catalog) 
 	flags.IntVar(&f.threads, "threads", 0, "use at most `N` cores (default: all)")
 	flags.DurationVar(&f.request.TimeLimit, "time-limit", 0, "return the best point after this `TIME`, such as 60s or 10m")
 	flags.StringVar(&f.request.Start, "start", "", "start from the solution saved in `FILE`")
+	flags.IntVar(&f.request.Starts, "starts", 1, "solve from `N` starts, all but the first random, and keep the best")
+	flags.Uint64Var(&f.request.Seed, "seed", 0, "the seed `S` of the random starts (default 0)")
 	flags.StringVar(&f.request.Solution, "solution", "", "save the solution in `FILE`: in CSDP's format if it ends in .sol, else as JSON")
 	flags.StringVar(&f.request.Trace, "trace", "", "write a row of CSV for each Newton step to `FILE`")
 	flags.BoolVar(&f.json, "json", false, "print one JSON object; the iteration table goes to standard error")
-	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no iteration table")
+	flags.BoolVarP(&f.request.Quiet, "quiet", "q", false, "print no iteration table")
 }
 
 // apply checks the flags, bounds the cores of the process and returns the request.
@@ -45,25 +47,29 @@ func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (so
 	if cmd.Flags().Changed("time-limit") && request.TimeLimit <= 0 {
 		return request, errors.New("--time-limit must be positive")
 	}
-	if cmd.Flags().Changed("threads") {
-		if f.threads < 1 {
-			return request, errors.New("--threads must be at least 1")
-		}
-		runtime.GOMAXPROCS(min(f.threads, runtime.NumCPU()))
+	if request.Starts < 1 {
+		return request, errors.New("--starts must be at least 1")
 	}
+	if cmd.Flags().Changed("threads") && f.threads < 1 {
+		return request, errors.New("--threads must be at least 1")
+	}
+	limitThreads(f.threads)
 	var err error
 	if request.Config.Settings, err = components.ParseSettings(f.settings); err != nil {
 		return request, err
 	}
-	if !f.quiet {
+	if !request.Quiet {
 		request.Config = solve.WithTable(request.Config)
 	}
 	if request.Log = cmd.OutOrStdout(); f.json {
 		request.Log = cmd.ErrOrStderr()
 	}
-	// What suits no kind of problem is refused without waiting for a large file to be read.
-	if err := catalog.Check(request.Config, true); err != nil && catalog.Check(request.Config, false) != nil {
-		return request, err
+	return request, request.CheckConfig(catalog)
+}
+
+// limitThreads bounds the cores of the process; 0 is no bound.
+func limitThreads(threads int) {
+	if threads > 0 {
+		runtime.GOMAXPROCS(min(threads, runtime.NumCPU()))
 	}
-	return request, nil
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/registry"
 )
 
@@ -13,23 +14,66 @@ type Table struct {
 	Inner bool `toml:"inner" doc:"Also print a line for each Newton step within an outer iteration."`
 
 	output
+	maximize, nonlinear, scalarOnly bool
+	retries                         int // announced so far
 }
 
 var tableSpec = registry.Define(core.ObserverSlot, "table", "The iteration table.", func() core.Observer { return &Table{} })
 
-const tableHeader = "outer steps        objective  station.  feasib.      gap   compl.  penalty   length  seconds\n"
+const (
+	tableHeader          = "outer steps        objective  station.  feasib.      gap   compl.  penalty   length  seconds\n"
+	nonlinearTableHeader = "outer steps        objective  station.  feasib.   compl.  barrier  penalty    shift   length  seconds\n"
+)
+
+// SetProblem fits the columns to a problem, and shows its objective in its own sense.
+// Until then they are those of a linear SDP.
+func (t *Table) SetProblem(s problem.Structure) {
+	t.maximize, t.nonlinear, t.scalarOnly = s.Maximize, s.Class == problem.Nonlinear, len(s.Blocks) == 0
+}
 
 // Observe implements core.Observer.
 func (t *Table) Observe(events []core.Progress) error {
 	var rows []byte
 	for _, at := range events {
-		switch e := at.Errors; {
-		case at.Final:
-			rows = fmt.Appendf(rows, "%5d %5d %16.9e  %8.1e %8.1e %8.1e %8.1e %8.1e %8.1e %8.2f\n", at.Outer, at.Steps, at.Objective,
-				e.Stationarity, e.Feasibility, math.Abs(e.Gap), math.Abs(e.Complementarity), at.MatrixPenalty, at.StepLength, at.Seconds)
-		case t.Inner: // the errors are not up to date within an outer iteration
-			rows = fmt.Appendf(rows, "%11d %62.1e %8.1e %8.2f\n", at.Steps, at.MatrixPenalty, at.StepLength, at.Seconds)
+		if at.Retries > t.retries {
+			rows = fmt.Appendf(rows, "retry %d: the attempt above failed, so this one starts again with other options\n", at.Retries)
+		}
+		t.retries = at.Retries
+		if at.Final || t.Inner {
+			rows = t.appendRow(rows, at)
 		}
 	}
+	if t.nonlinear {
+		return t.write(nonlinearTableHeader, rows)
+	}
 	return t.write(tableHeader, rows)
+}
+
+func (t *Table) appendRow(row []byte, at core.Progress) []byte {
+	e, penalty := at.Errors, at.MatrixPenalty
+	if t.scalarOnly && at.ScalarPenalty > 0 {
+		penalty = at.ScalarPenalty
+	}
+	if t.maximize {
+		at.Objective = 0 - at.Objective // never -0
+	}
+	errs := []float64{e.Stationarity, e.Feasibility, e.Gap, e.Complementarity}
+	controls := []float64{penalty, at.StepLength}
+	if t.nonlinear {
+		errs = []float64{e.Stationarity, e.Feasibility, e.Complementarity}
+		controls = []float64{at.Barrier, penalty, at.Shift, at.StepLength}
+	}
+	if at.Final {
+		row = appendCells(fmt.Appendf(row, "%5d %5d %16.9e ", at.Outer, at.Steps, at.Objective), errs)
+	} else { // the errors are not up to date within an outer iteration
+		row = fmt.Appendf(row, "%11d %*s", at.Steps, 17+9*len(errs), "")
+	}
+	return fmt.Appendf(appendCells(row, controls), " %8.2f\n", at.Seconds)
+}
+
+func appendCells(row []byte, values []float64) []byte {
+	for _, v := range values {
+		row = fmt.Appendf(row, " %8.1e", math.Abs(v))
+	}
+	return row
 }

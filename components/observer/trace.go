@@ -14,7 +14,7 @@ var traceSpec = registry.Define(core.ObserverSlot, "trace", "A row of CSV for ea
 	func() core.Observer { return &Trace{} })
 
 const traceHeader = "outer,inner,newton_steps,final,objective,augmented,kkt_estimate,stationarity,sign,feasibility,gap,complementarity," +
-	"gradient,violation,scalar_penalty,matrix_penalty,inner_tolerance,step_length,shift,linear_iterations,seconds\n"
+	"gradient,violation,scalar_penalty,matrix_penalty,inner_tolerance,step_length,shift,linear_iterations,seconds,barrier,retries\n"
 
 // Observe implements core.Observer.
 func (t *Trace) Observe(events []core.Progress) error {
@@ -28,7 +28,7 @@ func (t *Trace) Observe(events []core.Progress) error {
 		} {
 			rows = fmt.Appendf(rows, "%g,", v)
 		}
-		rows = fmt.Appendf(rows, "%d,%g\n", at.LinearIterations, at.Seconds)
+		rows = fmt.Appendf(rows, "%d,%g,%g,%d\n", at.LinearIterations, at.Seconds, at.Barrier, at.Retries)
 	}
 	return t.write(traceHeader, rows)
 }

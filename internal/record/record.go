@@ -23,6 +23,8 @@ type Record struct {
 	OuterIterations int    `json:"outer_iterations"`
 	NewtonSteps     int    `json:"newton_steps"`
 	Seconds         Number `json:"seconds"`
+	Starts          int    `json:"starts"`
+	Retries         int    `json:"retries"`
 
 	Method string `json:"method"`
 	// Components has the form of a variant: a table of options for each slot, or a list of such.
@@ -41,13 +43,14 @@ type Errors struct {
 	Complementarity Number `json:"complementarity"`
 }
 
-// New describes a finished solve.
-func New(selection components.Selection, result core.Result) Record {
+// New describes a finished solve, in which the given number of starts ran.
+func New(selection components.Selection, result core.Result, starts int) Record {
 	e := result.Errors
 	return Record{
 		Status: result.Status, Message: result.Message, Objective: Number(result.Objective), KKTError: Number(result.KKTError),
 		Errors:          Errors{Number(e.Stationarity), Number(e.Sign), Number(e.Feasibility), Number(e.Gap), Number(e.Complementarity)},
 		OuterIterations: result.OuterIterations, NewtonSteps: result.NewtonSteps, Seconds: Number(result.Seconds),
+		Starts: starts, Retries: result.Retries,
 		Method: selection.Method, Components: describe(selection),
 		X: numbers(result.Solution.X), Ray: numbers(result.Ray),
 	}

@@ -5,6 +5,7 @@ package solve
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"time"
@@ -17,12 +18,16 @@ import (
 	"github.com/labrun-opt/labrun/problems"
 )
 
-// Request is one solve. The paths, the limit and the log may be left out.
+// Request is one solve. All but Config may be left out.
 type Request struct {
 	Config    components.Config
 	TimeLimit time.Duration
+	Starts    int
+	Seed      uint64
 	Log       io.Writer // where the configured observers print
+	Quiet     bool      // the log gets no line for each of several starts
 
+	From                   problem.Solution // the start, unless Start names a file
 	Start, Solution, Trace string
 }
 
@@ -33,14 +38,36 @@ func WithTable(config components.Config) components.Config {
 	return config
 }
 
-// Run solves p. A record with no status means that nothing ran, and that no file
-// was changed. Otherwise it is valid even with an error, such as a failure to save.
+// CheckConfig refuses what suits no kind of problem, without waiting for a large file to be read.
+func (r Request) CheckConfig(catalog *components.Catalog) error {
+	if catalog.Check(r.Config, false) == nil {
+		return nil
+	}
+	return catalog.Check(r.Config, true)
+}
+
+// Run is Solve for a caller that needs only the record.
 func (r Request) Run(ctx context.Context, catalog *components.Catalog, p problem.Problem) (record.Record, error) {
-	run := components.Run{Log: r.Log}
+	outcome, err := r.Solve(ctx, catalog, p)
+	return outcome.Record, err
+}
+
+// Solve solves p. An outcome with no status means that nothing ran, and that no file
+// was changed. Otherwise it is valid even with an error, such as a failure to save.
+func (r Request) Solve(ctx context.Context, catalog *components.Catalog, p problem.Problem) (Outcome, error) {
+	var outcome Outcome
+	starts := 0
+	run := components.Run{Start: r.From, Log: r.Log, Starts: r.Starts, Seed: r.Seed}
+	run.AfterStart = func(result core.Result, best bool) {
+		if starts++; best {
+			outcome.bestStart, outcome.bestRetries = starts, result.Retries
+		}
+		r.logStart(starts, result)
+	}
 	if r.Start != "" {
 		var err error
 		if run.Start, err = problems.LoadSolution(r.Start, p); err != nil {
-			return record.Record{}, err
+			return Outcome{}, err
 		}
 	}
 	traceFile := &lazyFile{path: r.Trace}
@@ -57,7 +84,7 @@ func (r Request) Run(ctx context.Context, catalog *components.Catalog, p problem
 
 	selection, result, err := catalog.Solve(ctx, p, r.Config, run)
 	if result.Status == "" {
-		return record.Record{}, err
+		return Outcome{}, err
 	}
 	for _, trace := range run.Observers {
 		err = errors.Join(err, trace.Observe(nil), traceFile.Close()) // a run with no steps still gets its header
@@ -65,7 +92,15 @@ func (r Request) Run(ctx context.Context, catalog *components.Catalog, p problem
 	if r.Solution != "" {
 		err = errors.Join(err, problems.SaveSolution(r.Solution, p, result.Solution))
 	}
-	return record.New(selection, result), err
+	outcome.Record, outcome.Solution = record.New(selection, result, starts), result.Solution
+	return outcome, err
+}
+
+func (r Request) logStart(number int, result core.Result) {
+	if r.Starts > 1 && r.Log != nil && !r.Quiet {
+		// A log that cannot be written is reported by its observers.
+		_, _ = fmt.Fprintf(r.Log, "start %d of %d: %s, objective %.10g, kkt error %.2e\n\n", number, r.Starts, result.Status, result.Objective, result.KKTError)
+	}
 }
 
 // lazyFile is created at the first write, so that a refused solve leaves an earlier file alone.

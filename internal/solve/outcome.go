@@ -1,0 +1,34 @@
+package solve
+
+import (
+	"fmt"
+
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/record"
+	"github.com/labrun-opt/labrun/internal/safetext"
+)
+
+// Outcome is the record of a solve, with what the record leaves out.
+type Outcome struct {
+	record.Record
+	Solution problem.Solution
+
+	bestStart, bestRetries int // the start that gave the result, from 1, and its own retries
+}
+
+// Summary describes the outcome in a few lines for a person.
+func (o Outcome) Summary() string {
+	text := fmt.Sprintf("status     %s (%s)\nobjective  %.10g\nkkt error  %.2e\nmethod     %s: %d outer iterations, %d Newton steps, %.3f s\n",
+		o.Status, safetext.Line(o.Message), o.Objective, o.KKTError, o.Method, o.OuterIterations, o.NewtonSteps, o.Seconds)
+	if o.Starts > 1 {
+		text += fmt.Sprintf("starts     %d; the result is from start %d\n", o.Starts, o.bestStart)
+	}
+	switch {
+	case o.bestRetries > 0 && o.Status == core.Optimal:
+		text += fmt.Sprintf("retries    %d; the result is from a retry, as the first attempt failed\n", o.Retries)
+	case o.Retries > 0:
+		text += fmt.Sprintf("retries    %d\n", o.Retries)
+	}
+	return text
+}
