@@ -43,6 +43,35 @@ func References(tb testing.TB) []Reference {
 	return references
 }
 
+// NLP is a problem of the .nl collections with Ipopt's answer.
+type NLP struct {
+	Name      string
+	Path      string  // absolute
+	Objective float64 // of Ipopt with its default options; NaN if it failed
+	Refined   float64 // of Ipopt with tight tolerances; NaN if it failed
+}
+
+// NLPs returns the rows of shared/data/nl/reference.csv for "cops" or "small".
+func NLPs(tb testing.TB, collection string) []NLP {
+	tb.Helper()
+	table := Shared(tb, "data", "nl", "reference.csv")
+	var problems []NLP
+	for _, row := range readTable(tb, table) {
+		if strings.HasPrefix(row["file"], collection+"/") {
+			problems = append(problems, NLP{
+				Name:      row["name"],
+				Path:      filepath.Join(filepath.Dir(table), row["file"]),
+				Objective: number(tb, row["ipopt_objective"]),
+				Refined:   number(tb, row["refined_objective"]),
+			})
+		}
+	}
+	if len(problems) == 0 {
+		tb.Fatalf("%s lists nothing in %s", table, collection)
+	}
+	return problems
+}
+
 // AwkwardFile is a small input that is unusual, degenerate or broken.
 type AwkwardFile struct {
 	Name      string  // with its ending

@@ -33,14 +33,18 @@ func Program(tb testing.TB, name string) string {
 	return path
 }
 
-// Python returns the path of a Python 3 that can import all the modules.
+// Python returns the path of the first Python 3 on PATH that can import all the modules.
 func Python(tb testing.TB, modules ...string) string {
 	tb.Helper()
 	script := "import sys; assert sys.version_info[0] == 3"
 	for _, module := range modules {
 		script += "; import " + module
 	}
-	for _, name := range []string{"python3", "/usr/bin/python3", "python"} {
+	var names []string
+	for _, folder := range filepath.SplitList(os.Getenv("PATH")) {
+		names = append(names, filepath.Join(folder, "python3"))
+	}
+	for _, name := range append(names, "/usr/bin/python3", "python") {
 		if path, err := exec.LookPath(name); err == nil && exec.Command(path, "-c", script).Run() == nil {
 			return path
 		}

@@ -92,12 +92,14 @@ func (o *comparison) isConfirmedBy(rung int) bool {
 }
 
 // limit returns the difference that agrees best with both its neighbours on the ladder.
+// The uncertainty is infinite if they settle nowhere, as when every step spans a pole.
 func (o *comparison) limit() (estimate, uncertainty float64) {
 	uncertainty = math.Inf(1)
 	for rung := 1; rung+1 < len(lengths); rung++ {
 		d := o.differences[rung]
 		spread := max(math.Abs(o.differences[rung-1]-d), math.Abs(o.differences[rung+1]-d), o.noise/lengths[rung])
-		if spread < uncertainty {
+		settled := spread <= max(0.1*math.Abs(d), absoluteTolerance, 10*o.noise/lengths[rung+1])
+		if settled && spread < uncertainty {
 			estimate, uncertainty = d, spread
 		}
 	}
