@@ -41,6 +41,28 @@ func TestTableHasOneHeaderAndAlignedRows(t *testing.T) {
 	}
 }
 
+func TestTableOfANonlinearProblem(t *testing.T) {
+	var b strings.Builder
+	table := &Table{Inner: true}
+	table.SetOutput(&b)
+	table.SetProblem(problem.Structure{Class: problem.Nonlinear, Maximize: true})
+	params := core.Params{ScalarPenalty: 2, MatrixPenalty: 3, Barrier: 4}
+	for _, retries := range []int{0, 1, 1} {
+		if err := table.Observe([]core.Progress{{Retries: retries}, {Retries: retries, Final: true, Objective: -5, Params: params, Shift: 6}}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	lines := slices.Collect(strings.Lines(b.String()))
+	if len(lines) != 8 || !strings.HasPrefix(lines[3], "retry 1:") || len(lines[1]) != len(lines[0]) || len(lines[2]) != len(lines[0]) {
+		t.Fatalf("got\n%s", &b)
+	}
+	for column, want := range map[string]string{"objective": "5.000000000e+00", "penalty": "2.0e+00", "barrier": "4.0e+00", "shift": "6.0e+00"} {
+		if got := strings.Fields(lines[2])[slices.Index(strings.Fields(lines[0]), column)]; got != want {
+			t.Errorf("%s is %s, want %s", column, got, want)
+		}
+	}
+}
+
 func TestTraceKeepsEveryStepInFullPrecision(t *testing.T) {
 	rows, err := csv.NewReader(strings.NewReader(observeTwice(t, &Trace{}))).ReadAll()
 	if err != nil || len(rows) != 5 {

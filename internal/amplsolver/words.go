@@ -28,14 +28,15 @@ func splitVariable(text string) ([]pair, error) {
 	for strings.TrimSpace(text) != "" {
 		var p pair
 		p.key, text = cutKey(text)
-		text = strings.TrimSpace(strings.TrimPrefix(text, "="))
+		rest, assigned := strings.CutPrefix(text, "=")
+		text = strings.TrimSpace(rest)
 		switch next, after := cutKey(text); {
 		case text != "" && isQuote(text[0]):
 			var closed bool
 			if p.value, text, closed = strings.Cut(text[1:], text[:1]); !closed {
 				return nil, fmt.Errorf("the value of %s has no closing quote", p.key)
 			}
-		case strings.HasPrefix(after, "="), p.key == warmStartKey && !isBool(next):
+		case strings.HasPrefix(after, "="), p.key == warmStartKey && !assigned && !isBool(next):
 			// The next word is a key.
 		default:
 			p.value, text = next, after
