@@ -13,7 +13,7 @@ import (
 // same subproblem was better in both. Without equalities it is Armijo's rule.
 type Filter struct {
 	Decrease    float64 `toml:"decrease" range:"(0,0.5)" doc:"Share of the predicted decrease that a step must achieve near the feasible set."`
-	Funnel float64 `toml:"funnel" range:"(0,inf)" doc:"A step may raise ‖h‖ only up to this share of its first size, or of 1 if that is more. Far from h = 0 the objective can fall without meaning."`
+	Funnel      float64 `toml:"funnel" range:"(0,inf)" doc:"A step may raise ‖h‖ only up to this share of its first size, or of 1 if that is more. Far from h = 0 the objective can fall without meaning."`
 	Trials      int     `toml:"trials" range:"[1,inf)" doc:"Lengths tried before giving up; each is half the last."`
 	Corrections int     `toml:"corrections" range:"[0,inf)" doc:"Second-order corrections tried before the full step is shortened."`
 
