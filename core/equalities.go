@@ -114,3 +114,19 @@ func (f *lagrangian) estimateEqualityMultipliers() error {
 	_, err = f.settle()
 	return err
 }
+
+// advanceEqualityMultipliers moves v further along dv, by at most limit, as far as that
+// lowers ‖∇F‖. A poor v gives a poor Newton matrix and so a short step, which would
+// leave v as poor as it was.
+func (f *lagrangian) advanceEqualityMultipliers(dv []float64, limit float64) error {
+	change := make([]float64, f.model.N)
+	f.model.AddEqualityAdjoint(1, dv, change)
+	f.model.ZeroFixed(change)
+	best := -linalg.Dot(change, f.residual[:f.model.N]) / linalg.Dot(change, change)
+	if !(best > 0) {
+		return nil
+	}
+	linalg.Axpy(min(best, limit), dv, f.at.v)
+	_, err := f.settle()
+	return err
+}

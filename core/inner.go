@@ -2,6 +2,7 @@ package core
 
 import (
 	"errors"
+	"math"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 )
@@ -95,6 +96,10 @@ func (f *lagrangian) report() error {
 	}
 	if f.failures >= 3 {
 		return innerFailures
+	}
+	// The error can rise for a long while as the objective moves towards a distant optimum.
+	if now := f.progress; math.Abs(now.Objective-now.Previous) > f.best.error*(1+math.Abs(now.Objective)) {
+		f.patience = patience{}
 	}
 	if f.patience.exhausted(f.best.error, 15) && f.best.error < 1e-2 {
 		return noProgress

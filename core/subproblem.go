@@ -98,7 +98,10 @@ func (s *subproblem) Search(d []float64) (float64, error) {
 	if moved, err := l.move(length); !moved {
 		return 0, cmp.Or(err, error(leftDomain))
 	}
-	return length, nil
+	if length < 1 {
+		err = f.advanceEqualityMultipliers(l.d[f.model.N:], 1-length)
+	}
+	return length, err
 }
 
 func (s *subproblem) Try(d []float64) (Trial, error) {

@@ -83,10 +83,10 @@ func (f *lagrangian) advance(next model.BlockDiag, plan Plan) error {
 }
 
 // predict follows the minimiser of F as the multipliers and penalties change, to first
-// order and with the last factorisation. All three move by the same share of their
-// change: as far as the domain of F allows.
+// order and with the last factorisation. x and the penalties move by the same share
+// of their change: as far as the domain of F allows.
 func (f *lagrangian) predict(next model.BlockDiag, params Params) error {
-	u, old := f.u, f.params
+	old := f.params
 	change := Params{ScalarPenalty: params.ScalarPenalty - old.ScalarPenalty, MatrixPenalty: params.MatrixPenalty - old.MatrixPenalty}
 
 	// The estimates depend on A/P alone, so a change dP acts on them like a change -A·dP/P.
@@ -103,9 +103,7 @@ func (f *lagrangian) predict(next model.BlockDiag, params Params) error {
 	}
 
 	l := f.along(d)
-	f.u = f.model.NewBlockDiag()
 	for a := min(1, 0.9*f.stepToWall(d, change)); a > 1e-3; a /= 2 {
-		f.u.Combine(1-a, u, a, next)
 		f.params = Params{old.ScalarPenalty + a*change.ScalarPenalty, old.MatrixPenalty + a*change.MatrixPenalty, params.Barrier, params.InnerTolerance}
 		f.restamp(&f.at)
 		if moved, err := l.move(a); moved || err != nil {
