@@ -77,6 +77,24 @@ func TestExperimentShowsFailuresAndKeepsEarlierResults(t *testing.T) {
 	}
 }
 
+func TestVariantsInheritStartsAndSeed(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("m.nl", nlFile(2, "0 -5 5", twoValley, free))
+	w.write("e.toml", `collections.c.files = ['m.nl']
+		[variants]
+		one = {}
+		many = { starts = 8, seed = 3 }
+		same = { extends = 'many' }
+		other = { extends = 'many', seed = 0 }`)
+	got := w.run("e.toml")
+	rows := w.summary("results/e")
+	one, many, same, other := rows[0], rows[1], rows[2], rows[3]
+	if got.code != 0 || one["starts"] != "1" || one["retries"] != "0" || other["starts"] != "8" || !strings.HasPrefix(many["objective"], "-2.01") ||
+		same["kkt_error"] != many["kkt_error"] || other["kkt_error"] == many["kkt_error"] {
+		t.Errorf("got %v and %+v", rows, got)
+	}
+}
+
 func TestNamesStayText(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("e.toml", `collections."=1+1".files = ['tiny.dat-s']

@@ -65,9 +65,9 @@ func TestLoadReadsEverythingInTheOrderOfTheFile(t *testing.T) {
 	if e.Limits != (Limits{90 * time.Second, 3, 2}) || e.SolvedKKT != 1 {
 		t.Errorf("got %+v and %g", e.Limits, e.SolvedKKT)
 	}
-	const want = "[{z {multiplier [observers=table linsolve=cg linsolve.max_iterations=1000 linsolve.memory=4 stop.tolerance=0.001]}} " +
-		"{base {multiplier [observers=table linsolve=cg linsolve.max_iterations=1000]}} " +
-		"{a {auto [observers=table linsolve=cg linsolve.max_iterations=1000 linsolve.memory=4 stop.tolerance=0.001 observers=]}}]"
+	const want = "[{z {multiplier [observers=table linsolve=cg linsolve.max_iterations=1000 linsolve.memory=4 stop.tolerance=0.001]} 0 0} " +
+		"{base {multiplier [observers=table linsolve=cg linsolve.max_iterations=1000]} 0 0} " +
+		"{a {auto [observers=table linsolve=cg linsolve.max_iterations=1000 linsolve.memory=4 stop.tolerance=0.001 observers=]} 0 0}]"
 	if got := fmt.Sprint(e.Variants); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}

@@ -16,15 +16,18 @@ import (
 type Variant struct {
 	Name   string
 	Config components.Config
+	Starts int
+	Seed   uint64
 }
 
-const extendsKey = "extends"
+const extendsKey, startsKey, seedKey = "extends", "starts", "seed"
 
 // declaration is a variant as written.
 type declaration struct {
 	table
-	extends string
-	own     components.Config
+	extends      string
+	own          components.Config
+	starts, seed int
 }
 
 func (e *Experiment) readVariants(root table, catalog *components.Catalog) error {
@@ -43,15 +46,15 @@ func (e *Experiment) readVariants(root table, catalog *components.Catalog) error
 		}
 	}
 	for _, name := range names {
-		config, err := inherit(declared, name)
+		v, err := inherit(declared, name)
 		if err != nil {
 			return err
 		}
-		config = solve.WithTable(config)
-		if err := catalog.Check(config, true); err != nil && catalog.Check(config, false) != nil {
+		v.Config = solve.WithTable(v.Config)
+		if err := catalog.Check(v.Config, true); err != nil && catalog.Check(v.Config, false) != nil {
 			return fmt.Errorf("%w (in the variant %q)", err, name)
 		}
-		e.Variants = append(e.Variants, Variant{name, config})
+		e.Variants = append(e.Variants, v)
 	}
 	return nil
 }
@@ -61,26 +64,31 @@ func declare(t table, variants []string, catalog *components.Catalog) (declarati
 	err := errors.Join(
 		read(t, extendsKey, registry.Option{Type: registry.String, Choices: variants}, &d.extends),
 		read(t, components.PresetKey, registry.Option{Type: registry.String, Choices: catalog.PresetNames()}, &d.own.Preset),
+		read(t, startsKey, countRule, &d.starts),
+		read(t, seedKey, registry.Option{Type: registry.Int, Range: "[0,inf)"}, &d.seed),
 	)
 	if err != nil {
 		return d, err
 	}
-	d.own.Settings, err = catalog.ReadSettings(t.values, t.file+": "+t.path.String()+".", components.PresetKey, extendsKey)
+	d.own.Settings, err = catalog.ReadSettings(t.values, t.file+": "+t.path.String()+".", components.PresetKey, extendsKey, startsKey, seedKey)
 	return d, err
 }
 
-// inherit puts a variant's settings after its ancestors', on the nearest preset among them.
-func inherit(declared map[string]declaration, name string) (components.Config, error) {
-	var config components.Config
+// inherit puts a variant's settings after its ancestors', with the nearest preset, starts and seed among them.
+func inherit(declared map[string]declaration, name string) (Variant, error) {
+	v, seeded := Variant{Name: name}, false
 	for chain := []string{name}; name != ""; chain = append(chain, name) {
 		d := declared[name]
-		config.Preset = cmp.Or(config.Preset, d.own.Preset)
-		config.Settings = slices.Concat(d.own.Settings, config.Settings)
+		v.Config.Preset, v.Starts = cmp.Or(v.Config.Preset, d.own.Preset), cmp.Or(v.Starts, d.starts)
+		v.Config.Settings = slices.Concat(d.own.Settings, v.Config.Settings)
+		if !seeded {
+			v.Seed, seeded = uint64(d.seed), d.has(seedKey)
+		}
 		if name = d.extends; slices.Contains(chain, name) {
-			return config, d.blame(extendsKey, fmt.Errorf("a cycle: %s extends %s", strings.Join(chain, " extends "), name))
+			return v, d.blame(extendsKey, fmt.Errorf("a cycle: %s extends %s", strings.Join(chain, " extends "), name))
 		}
 	}
-	return config, nil
+	return v, nil
 }
 
 // checkAgainst refuses a variant that suits only one kind of problem if there are

@@ -15,7 +15,7 @@ import (
 func WriteSummary(w io.Writer, runs []runner.Run) error {
 	rows := [][]string{{
 		"variant", "collection", "problem", "status", "solved", "objective", "kkt_error",
-		"outer_iterations", "newton_steps", "seconds", "method", "threads", "message", "folder",
+		"outer_iterations", "newton_steps", "seconds", "method", "threads", "message", "folder", "starts", "retries",
 	}}
 	for _, r := range runs {
 		rows = append(rows, []string{
@@ -23,6 +23,7 @@ func WriteSummary(w io.Writer, runs []runner.Run) error {
 			string(r.Status), strconv.FormatBool(r.Solved), number(r.Objective, 'g', -1), number(r.KKTError, 'g', -1),
 			strconv.Itoa(r.OuterIterations), strconv.Itoa(r.NewtonSteps), number(r.Seconds, 'g', -1),
 			safetext.Cell(r.Method), strconv.Itoa(r.Threads), safetext.Cell(r.Message), r.Folder,
+			strconv.Itoa(r.Starts), strconv.Itoa(r.Retries),
 		})
 	}
 	return csv.NewWriter(w).WriteAll(rows)

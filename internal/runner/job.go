@@ -35,10 +35,13 @@ type Job struct {
 	Settings  []string      `json:"settings"`
 	TimeLimit time.Duration `json:"time_limit_ns"`
 	Threads   int           `json:"threads"`
+	// MaxStarts is what was asked for; the record says how many ran.
+	MaxStarts int    `json:"max_starts,omitempty"`
+	Seed      uint64 `json:"seed,omitempty"`
 }
 
 func newJob(v experiment.Variant, p experiment.Problem, limits experiment.Limits) Job {
-	job := Job{Variant: v.Name, Problem: p, Preset: v.Config.Preset, TimeLimit: limits.Time, Threads: limits.Threads}
+	job := Job{Variant: v.Name, Problem: p, Preset: v.Config.Preset, TimeLimit: limits.Time, Threads: limits.Threads, MaxStarts: v.Starts, Seed: v.Seed}
 	for _, setting := range v.Config.Settings {
 		job.Settings = append(job.Settings, setting.String())
 	}
@@ -65,7 +68,7 @@ func Execute(ctx context.Context, catalog *components.Catalog, path string, log 
 
 func (job Job) run(ctx context.Context, catalog *components.Catalog, folder string, log io.Writer) (record.Record, error) {
 	request := solve.Request{
-		Config: components.Config{Preset: job.Preset}, TimeLimit: job.TimeLimit, Log: log,
+		Config: components.Config{Preset: job.Preset}, TimeLimit: job.TimeLimit, Log: log, Starts: job.MaxStarts, Seed: job.Seed,
 		Solution: filepath.Join(folder, solutionFile), Trace: filepath.Join(folder, traceFile),
 	}
 	for _, text := range job.Settings {
