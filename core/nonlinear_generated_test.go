@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/labrun-opt/labrun/components"
@@ -48,8 +49,11 @@ func expectSwapToSolve(t *testing.T, swap string, instance generate.Instance) {
 		expectErrorWith(t, err, "the primal-dual method needs affine constraints")
 		return
 	case "linesearch=full": // nothing keeps it from diverging, but it must then say so
-		if err == nil && result.Status == core.Stalled && result.KKTError > core.InaccurateError {
-			t.Log(result.Message)
+		if err == nil && result.Status != core.Optimal && (strings.Contains(result.Message, "left the domain") || strings.Contains(result.Message, "diverge")) {
+			return
+		}
+	case "stop=paper": // it stops at a lower accuracy by design
+		if result.Status == core.Inaccurate && math.Abs(result.Objective-instance.Optimum) <= 1e-5*(1+math.Abs(instance.Optimum)) {
 			return
 		}
 	case "linsolve=cg", "linsolve=cholesky", "linsolve=hybrid":

@@ -81,3 +81,13 @@ func TestDefiniteSolversRefuseEqualitiesByName(t *testing.T) {
 		}
 	})
 }
+
+// With v = 0 the first Newton matrix of a linear objective is zero.
+func TestEqualityMultipliersRecoverFromZero(t *testing.T) {
+	for _, config := range [][]string{{"paper"}, {"auto", "method.estimate_v=false"}, {"auto", "method.estimate_v=false", "linesearch=armijo"}} {
+		for _, x := range [][]float64{{1, -1}, {-1, -1}, {2, 1}, {-5, 1}} {
+			result, err := components.SolveFrom(t.Context(), onCircle(1).problem(), problem.Solution{X: x}, config[0], config[1:]...)
+			expectOptimum(t, result, err, -25)
+		}
+	}
+}

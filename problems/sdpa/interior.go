@@ -16,7 +16,7 @@ import (
 const margin = 16 * 0x1p-52
 
 // interiorMultipliers returns definite multipliers for s, or its own if the change
-// would give the saved solution another quality than the one reported for it.
+// is more than rounding: the saved solution must have the error reported for it.
 func interiorMultipliers(p *problem.Checked, s problem.Solution) []problem.BlockMultipliers {
 	raised, changed := s, false
 	raised.Blocks = slices.Clone(s.Blocks)
@@ -28,7 +28,7 @@ func interiorMultipliers(p *problem.Checked, s problem.Solution) []problem.Block
 			}
 		}
 	}
-	if changed && sameQuality(worstError(p, s), worstError(p, raised)) {
+	if changed && math.Abs(worstError(p, s)-worstError(p, raised)) <= 1e-11 {
 		return raised.Blocks
 	}
 	return s.Blocks
@@ -40,14 +40,6 @@ func worstError(p *problem.Checked, s problem.Solution) float64 {
 		return math.NaN()
 	}
 	return errors.Worst()
-}
-
-// sameQuality allows a change of a tenth that passes no power of ten, as tolerances
-// are usually those, and any change among negligible errors.
-func sameQuality(before, after float64) bool {
-	const negligible = 1e-11
-	sameDecade := math.Ceil(math.Log10(before)) == math.Ceil(math.Log10(after))
-	return max(before, after) < negligible || sameDecade && math.Abs(after-before) <= before/10
 }
 
 // interior adds to each decoupled part of a its leastShift times the identity, and
