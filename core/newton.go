@@ -26,7 +26,7 @@ type Subproblem interface {
 	// Weigh builds the Newton matrix of this step from other weights than the State's.
 	Weigh(w Weights) error
 	// Factor and Solve call the run's linear solver; Solve returns the d with
-	// matrix·d = -residual. Factor fills in the N, M and Pattern of the shift.
+	// matrix·d = -residual. Factor fills in the N and M of the shift.
 	Factor(shift Shift) (Inertia, error)
 	Solve(residual []float64) (LinearSolution, error)
 	// Tangent returns the derivatives of the inequalities along d.

@@ -69,8 +69,6 @@ type System interface {
 // Shift says what to add to the diagonal of a System before solving with it.
 type Shift struct {
 	N, M int // the number of rows of H and of J
-	// Pattern changes whenever the sparsity pattern does, so an analysis can be kept.
-	Pattern int
 
 	Primal   float64 // added to H
 	Relative float64 // H's diagonal grows by this share of its magnitude

@@ -32,7 +32,7 @@ func (s *newtonSystem) factor(shift Shift) (Inertia, error) {
 	if err := contextEnding(s.run.ctx); err != nil {
 		return Inertia{}, err
 	}
-	shift.N, shift.M, shift.Pattern = s.run.model.N, s.run.model.Equalities(), 0
+	shift.N, shift.M = s.run.model.N, s.run.model.Equalities()
 	s.run.progress.Shift = shift.Primal + shift.Relative
 	inertia, err := s.run.pipe.Linsolve.Factor(s, shift)
 	s.factored = err == nil && inertia.Descends(shift)

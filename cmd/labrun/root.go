@@ -16,6 +16,9 @@ import (
 
 const version = "0.1.0"
 
+// subcommands holds the commands that register themselves.
+var subcommands []func(*components.Catalog) *cobra.Command
+
 func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	var flags experimentFlags
 	root := &cobra.Command{
@@ -35,6 +38,9 @@ func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	root.SetVersionTemplate("labrun {{.Version}}\n")
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(newSolveCommand(catalog), newCheckDerivativesCommand(), newComponentsCommand(catalog), newJobCommand(catalog))
+	for _, newCommand := range subcommands {
+		root.AddCommand(newCommand(catalog))
+	}
 	return root
 }
 
