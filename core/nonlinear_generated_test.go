@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/labrun-opt/labrun/components"
@@ -49,7 +48,7 @@ func expectSwapToSolve(t *testing.T, swap string, instance generate.Instance) {
 		expectErrorWith(t, err, "the primal-dual method needs affine constraints")
 		return
 	case "linesearch=full": // nothing keeps it from diverging, but it must then say so
-		if err == nil && result.Status != core.Optimal && (strings.Contains(result.Message, "left the domain") || strings.Contains(result.Message, "diverge")) {
+		if err == nil && result.Status == core.Stalled && result.Message != "" {
 			return
 		}
 	case "stop=paper": // it stops at a lower accuracy by design

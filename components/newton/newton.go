@@ -13,6 +13,8 @@ var Specs = []registry.Spec{primalSpec, primalDualSpec}
 type regularized struct {
 	core.Regularization
 	retries int
+	damping float64 // a shift that is added whatever the inertia
+	shift   float64 // the last one in all
 }
 
 // restarts reports whether the run has started afresh since the last step.
@@ -20,7 +22,7 @@ func (r *regularized) restarts(at core.Progress) bool {
 	if r.retries == at.Retries {
 		return false
 	}
-	r.retries = at.Retries
+	r.retries, r.damping = at.Retries, 0
 	r.Forget()
 	return true
 }
@@ -28,9 +30,27 @@ func (r *regularized) restarts(at core.Progress) bool {
 // direction returns the regularised Newton direction, or nil if there is none.
 func (r *regularized) direction(sub core.Subproblem, state core.State) ([]float64, error) {
 	n := len(state.X)
-	if ok, err := r.Factor(sub.Factor, n, len(state.Residual)-n, state.Convex); !ok {
+	damped := func(shift core.Shift) (core.Inertia, error) {
+		shift.Primal += r.damping
+		r.shift = shift.Primal
+		return sub.Factor(shift)
+	}
+	if ok, err := r.Factor(damped, n, len(state.Residual)-n, state.Convex); !ok {
 		return nil, err
 	}
 	solution, err := sub.Solve(state.Residual)
 	return solution.X, err
+}
+
+// adaptDamping follows Levenberg and Marquardt. A step that the search cuts to a tenth has
+// run far along curved equalities, and so would the next one without a larger shift.
+func (r *regularized) adaptDamping(length float64) {
+	switch {
+	case length < 0.1:
+		r.damping = max(10*r.shift, r.FirstShift)
+	case length >= 1:
+		if r.damping /= 10; r.damping < r.FirstShift/20 {
+			r.damping = 0
+		}
+	}
 }

@@ -56,6 +56,9 @@ func (p *PrimalDual) Step(sub core.Subproblem, at core.Progress) (core.StepResul
 	longest := min(1, p.Boundary*limit, p.Radius*(1+linalg.NormInf(state.X))/linalg.NormInf(d[:len(state.X)]))
 	linalg.Scale(longest, d)
 	length, err := sub.Search(d)
+	if hasEqualities := len(d) > len(state.X); hasEqualities && !state.Convex {
+		p.adaptDamping(length)
+	}
 	if length == 0 {
 		p.y = nil // the next matrix is the Hessian of F itself
 		return core.StepResult{}, err
