@@ -3,52 +3,84 @@
 package problems
 
 import (
-	"fmt"
 	"path/filepath"
 	"strings"
 
 	"github.com/labrun-opt/labrun/core/problem"
-	"github.com/labrun-opt/labrun/problems/ampl"
-	"github.com/labrun-opt/labrun/problems/sdpa"
-	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
-// format is a kind of problem file, known by the ending of its name.
-type format struct {
-	ending string
-	open   func(path string) (problem.Problem, error)
+// Open is OpenWith with no options.
+func Open(path string) (problem.Problem, error) { return OpenWith(path, nil) }
+
+// OpenWith reads a problem file, gzipped or not, or builds the example that
+// "example:NAME" names. The ending of a file's name gives its format, and the content
+// decides among formats that share one. A name with no known ending is read as SDPA,
+// which gives a *problem.SDP. Errors name the file.
+func OpenWith(path string, options Options) (problem.Problem, error) {
+	src, f, resolved, err := prepare(path, options)
+	if err != nil {
+		return nil, err
+	}
+	p, err := f.open(src, resolved)
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
-var formats = []format{
-	{".dat-s", openSDPA},
-	{".dat", openSDPA},
-	{".mat", unsupported("SeDuMi .mat")},
-	{".nl", openAMPL},
+// CheckOptions refuses the options that OpenWith would refuse, without building the
+// problem. It returns them as they will be used: in their own types, with defaults.
+func CheckOptions(path string, options Options) (Options, error) {
+	_, _, resolved, err := prepare(path, options)
+	return resolved, err
 }
 
-// Open reads a problem file, gzipped or not. A name with no known ending is read as
-// SDPA, which gives a *problem.SDP. Errors name the file.
-func Open(path string) (problem.Problem, error) {
-	_, f := splitName(path)
-	return f.open(path)
+// Dependencies lists the files, apart from path itself, that OpenWith reads.
+func Dependencies(path string, options Options) ([]string, error) {
+	src, f, resolved, err := prepare(path, options)
+	if err != nil || f.dependencies == nil {
+		return nil, err
+	}
+	return f.dependencies(src, resolved)
+}
+
+func prepare(path string, options Options) (*source, format, Options, error) {
+	src := newSource(path)
+	f, err := formatOf(src)
+	if err != nil {
+		return nil, format{}, nil, err
+	}
+	resolved, err := f.resolveOptions(src, options)
+	return src, f, resolved, err
 }
 
 // Name returns the base name of a problem file without its format and ".gz"
-// endings: "data/arch0.dat-s.gz" gives "arch0".
+// endings: "data/arch0.dat-s.gz" gives "arch0". Experiment files end in ".toml" too, so
+// that ending goes only if the file holds a problem. "example:NAME" gives NAME.
 func Name(path string) string {
-	name, _ := splitName(path)
+	if IsExample(path) {
+		return strings.TrimPrefix(path, examplePrefix)
+	}
+	base, _ := cutEnding(filepath.Base(path), ".gz")
+	name, ending := splitName(path)
+	if ending == ".toml" && !isProblemFile(path) {
+		return base
+	}
 	return name
 }
 
-func splitName(path string) (string, format) {
+// splitName returns no ending if no format has it.
+func splitName(path string) (name, ending string) {
 	base, _ := cutEnding(filepath.Base(path), ".gz")
 	unwrapped, _ := cutEnding(base, ".txt") // mail programs and browsers add it
 	for _, f := range formats {
-		if name, found := cutEnding(unwrapped, f.ending); found {
-			return name, f
+		for _, ending := range f.endings {
+			if name, found := cutEnding(unwrapped, ending); found {
+				return name, ending
+			}
 		}
 	}
-	return base, format{open: openSDPA}
+	return base, ""
 }
 
 // cutEnding ignores case, and never leaves an empty name.
@@ -57,30 +89,4 @@ func cutEnding(name, ending string) (string, bool) {
 		return name[:at], true
 	}
 	return name, false
-}
-
-func openAMPL(path string) (problem.Problem, error) {
-	p, err := ampl.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	return p, nil
-}
-
-func openSDPA(path string) (problem.Problem, error) {
-	text, err := textfile.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	p, err := sdpa.Parse(path, text)
-	if err != nil {
-		return nil, err
-	}
-	return p, nil
-}
-
-func unsupported(kind string) func(string) (problem.Problem, error) {
-	return func(path string) (problem.Problem, error) {
-		return nil, fmt.Errorf("%s: %s files are not supported; give the problem in SDPA's format", path, kind)
-	}
 }

@@ -17,8 +17,9 @@ import (
 )
 
 // SaveSolution writes s in CSDP's format if the name ends in ".sol" and p is a linear
-// SDP with no constraints but its blocks, and otherwise as JSON. It refuses numbers
-// that are not finite. After an error, a file that was there is unchanged.
+// SDP with no constraints but its blocks, and otherwise as JSON, to which a Presenter
+// adds the key "named". It refuses numbers that are not finite.
+// After an error, a file that was there is unchanged.
 func SaveSolution(path string, p problem.Problem, s problem.Solution) error {
 	checked, err := problem.Check(p)
 	if err == nil {
@@ -33,6 +34,9 @@ func SaveSolution(path string, p problem.Problem, s problem.Solution) error {
 	return textfile.Write(path, func(w io.Writer) error {
 		if strings.EqualFold(filepath.Ext(path), ".sol") && sdpa.HoldsSolution(checked.Structure) {
 			return sdpa.WriteSolution(w, checked, s)
+		}
+		if presenter, ok := p.(Presenter); ok {
+			return writeNamed(w, s, presenter.Named(s))
 		}
 		return soljson.Write(w, s)
 	})
@@ -51,7 +55,7 @@ func LoadSolution(path string, p problem.Problem) (problem.Solution, error) {
 		return problem.Solution{}, err
 	}
 	if start := bytes.TrimSpace(text); len(start) > 0 && (start[0] == '{' || start[0] == '[') {
-		return soljson.Parse(path, text, checked)
+		return soljson.Parse(path, blankNamed(text), checked)
 	}
 	return sdpa.ParseSolution(path, text, checked)
 }

@@ -1,0 +1,120 @@
+package problems
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/suggest"
+)
+
+// format is a kind of problem file, or a built-in example. Each lives in a file
+// open_FORMAT.go, whose init calls register or registerExample. The errors of its
+// functions name the file.
+type format struct {
+	// what describes it in messages. With holds, it says what is looked for, as in
+	// "a plant (A, B and C)".
+	what    string
+	endings []string // in lower case, with the dot
+
+	// holds tells formats with one ending apart by content; nil takes any file. Exactly
+	// one format must hold a file. An error, such as bad syntax, is shown if none does.
+	holds func(src *source) (bool, error)
+
+	// options are those of every file of this format.
+	options []option
+	// resolve takes their place where the file itself says what its options are, and
+	// does the work of CheckOptions. It gets a copy of the values as they were given.
+	resolve func(src *source, given Options) (Options, error)
+
+	// open and dependencies get resolved options. dependencies may be nil.
+	open         func(src *source, options Options) (problem.Problem, error)
+	dependencies func(src *source, options Options) ([]string, error)
+}
+
+const examplePrefix = "example:"
+
+var (
+	formats  []format
+	examples = map[string]format{}
+)
+
+func register(f format) { formats = append(formats, f) }
+
+// registerExample makes "example:NAME" open f, whose source then has no content.
+func registerExample(name string, f format) { examples[name] = f }
+
+// Example is a built-in problem.
+type Example struct {
+	Path        string // "example:NAME", which stands where a file's path would
+	Description string
+}
+
+// Examples lists the built-in problems by name.
+func Examples() []Example {
+	var list []Example
+	for _, name := range slices.Sorted(maps.Keys(examples)) {
+		list = append(list, Example{Path: examplePrefix + name, Description: examples[name].what})
+	}
+	return list
+}
+
+// IsExample reports whether path has the form "example:NAME", and so names no file.
+func IsExample(path string) bool { return strings.HasPrefix(path, examplePrefix) }
+
+func formatOf(src *source) (format, error) {
+	if name, found := strings.CutPrefix(src.path, examplePrefix); found {
+		if f, known := examples[name]; known {
+			return f, nil
+		}
+		return format{}, suggest.Unknown("example", name, slices.Sorted(maps.Keys(examples)))
+	}
+	_, ending := splitName(src.path)
+	if ending == "" {
+		ending = sdpaEnding
+	}
+	var candidates, holders []format
+	var unreadable error
+	for _, f := range formats {
+		if !slices.Contains(f.endings, ending) {
+			continue
+		}
+		candidates = append(candidates, f)
+		if f.holds == nil {
+			holders = append(holders, f)
+		} else if held, err := f.holds(src); err != nil {
+			unreadable = err
+		} else if held {
+			holders = append(holders, f)
+		}
+	}
+	switch {
+	case len(holders) == 1:
+		return holders[0], nil
+	case len(holders) > 1:
+		return format{}, fmt.Errorf("%s: it holds %s; keep one problem in a file", src.path, describeAll(holders, " and also "))
+	case unreadable != nil:
+		return format{}, unreadable
+	}
+	return format{}, fmt.Errorf("%s: it holds no problem; want %s", src.path, describeAll(candidates, ", or "))
+}
+
+func describeAll(list []format, separator string) string {
+	var words []string
+	for _, f := range list {
+		words = append(words, f.what)
+	}
+	return strings.Join(words, separator)
+}
+
+// isProblemFile does not read a pipe, whose content would then be lost.
+func isProblemFile(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	_, err := formatOf(newSource(path))
+	return err == nil
+}

@@ -1,0 +1,28 @@
+// Package suggest words the error for a mistyped name in a problem file or option.
+package suggest
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// longest bounds the work on a name that came from a file.
+const longest = 64
+
+// Unknown returns the error for a name that is not among the valid ones, with the
+// nearest of them. kind says what was looked for, such as "option".
+func Unknown(kind, name string, valid []string) error {
+	if len(name) > longest {
+		name = strings.ToValidUTF8(name[:longest], "") + "..."
+	}
+	if len(valid) == 0 {
+		return fmt.Errorf("unknown %s %q; there are none", kind, name)
+	}
+	distance := func(s string) int { return levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(s)) }
+	nearest := slices.MinFunc(valid, func(a, b string) int { return cmp.Compare(distance(a), distance(b)) })
+	return fmt.Errorf("unknown %s %q; the nearest is %q (valid: %s)", kind, name, nearest, strings.Join(valid, ", "))
+}

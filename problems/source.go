@@ -1,0 +1,43 @@
+package problems
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/labrun-opt/labrun/problems/textfile"
+)
+
+// source is a problem file, read on demand and at most once in each form. Errors name the file.
+type source struct {
+	path string
+	text func() ([]byte, error) // as textfile.Read
+	// jsonKeys gives the members of the file's JSON object.
+	jsonKeys func() (map[string]json.RawMessage, error)
+}
+
+func newSource(path string) *source {
+	src := &source{path: path}
+	src.text = sync.OnceValues(func() ([]byte, error) { return textfile.Read(path) })
+	src.jsonKeys = sync.OnceValues(src.readJSONKeys)
+	return src
+}
+
+func (src *source) readJSONKeys() (map[string]json.RawMessage, error) {
+	text, err := src.text()
+	if err != nil {
+		return nil, err
+	}
+	var members map[string]json.RawMessage
+	err = json.Unmarshal(text, &members)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		line := 1 + bytes.Count(text[:max(syntax.Offset-1, 0)], []byte("\n"))
+		return nil, fmt.Errorf("%s: line %d: %w", src.path, line, err)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: want a JSON object, in braces", src.path)
+	}
+	return members, nil
+}
