@@ -1,0 +1,91 @@
+package store
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/labrun-opt/labrun/problems/textfile"
+)
+
+// The names within a results folder.
+const (
+	ManifestFile  = "manifest.json"
+	SummaryFile   = "summary.csv"
+	RunsFolder    = "runs"
+	RunningFolder = "running"
+)
+
+// The names within the folder of a run.
+const (
+	JobFile      = "job.json"
+	ResultFile   = "result.json"
+	SolutionFile = "solution.json"
+	TraceFile    = "trace.csv"
+	LogFile      = "log.txt"
+)
+
+// ErrNewer marks a file from a later version of labrun.
+var ErrNewer = errors.New("it was written by a newer labrun")
+
+// largestJSON leaves room for the manifest of a million runs.
+const largestJSON = 512 << 20
+
+// ReadJSON reads an object that has the key "format", and refuses a newer format before looking at the rest.
+func ReadJSON(path string, into any) error {
+	if info, err := os.Stat(path); err == nil && (info.Size() > largestJSON || !info.Mode().IsRegular()) {
+		return fmt.Errorf("%s: want a plain file of at most %d MiB", path, largestJSON>>20)
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	var head struct{ Format int }
+	switch err = json.Unmarshal(text, &head); {
+	case err != nil:
+	case head.Format > Format:
+		err = fmt.Errorf("%w: its format is %d, and this version reads up to %d", ErrNewer, head.Format, Format)
+	case head.Format < 1:
+		err = errors.New("it has no format version")
+	default:
+		err = json.Unmarshal(text, into)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// WriteJSON writes a file in a folder that no reader sees yet.
+func WriteJSON(path string, value any) error {
+	text, err := json.MarshalIndent(value, "", " ")
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, append(text, '\n'), 0o666)
+}
+
+// WriteManifest replaces the manifest in one step.
+func WriteManifest(dir string, m Manifest) error {
+	m.Format = Format
+	if err := m.check(); err != nil {
+		return err
+	}
+	return textfile.Write(filepath.Join(dir, ManifestFile), func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", " ")
+		return encoder.Encode(m)
+	})
+}
+
+// WriteResult writes a result in the folder of a run, which it makes if need be.
+func WriteResult(folder string, result Result) error {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return err
+	}
+	result.Format = Format
+	return WriteJSON(filepath.Join(folder, ResultFile), result)
+}
