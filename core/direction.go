@@ -87,7 +87,7 @@ func (s *path) solveFor(kappa, dP float64) (err error) {
 	s.dT.Mul(s.w, s.work)
 	s.work.Combine(1, s.work, 1, s.target)
 	s.dW.Combine(kappa, s.z, -1, s.w)
-	s.dW.AddSymmetrizedProduct(s.z, s.work)
+	s.tFactors.AddSymmetrizedSolution(s.z, s.work, s.dW)
 	copy(s.dW.Free, s.d[s.model.N:])
 	s.dP = dP
 	s.dT.Set(-1, s.d, dP)

@@ -129,20 +129,17 @@ func solveBackward(l *Matrix, x []float64) {
 	}
 }
 
-// CombineRows sets dst to Σ weights[k]·b.Row(rows[k]).
+// CombineRows sets dst to Σ weights[k]·b.Row(rows[k]). dst may be one of those rows.
 func CombineRows(dst []float64, weights []float64, rows []int32, b Matrix) {
-	clear(dst)
-	if b.Cols == 0 {
+	if b.Cols == 0 || len(weights) == 0 {
+		clear(dst)
 		return
 	}
-	var four kernel.FourRows
-	for ; len(weights) >= 4; weights, rows = weights[4:], rows[4:] {
-		for k := range four.Row {
-			four.Row[k], four.Weight[k] = &b.Row(int(rows[k]))[0], weights[k]
+	b.mustBe(Plain, b.Rows, len(dst))
+	for _, row := range rows[:len(weights)] {
+		if uint(row) >= uint(b.Rows) {
+			panic("linalg: no such row")
 		}
-		four.Axpys(b.Cols, start(dst, b.Cols))
 	}
-	for k, w := range weights {
-		Axpy(w, b.Row(int(rows[k])), dst)
-	}
+	kernel.Gather(b.Cols, &dst[0], len(weights), &weights[0], &rows[0], &b.Data[0], b.Stride)
 }

@@ -3,6 +3,7 @@ package linalg
 import (
 	"math"
 
+	"github.com/labrun-opt/labrun/core/internal/parallel"
 	"github.com/labrun-opt/labrun/core/linalg/internal/kernel"
 )
 
@@ -75,7 +76,7 @@ func (p *product) run() {
 	p.a.mustBe(p.opA, m, k)
 	p.b.mustBe(p.opB, k, n)
 	p.c.mustBe(Plain, m, n)
-	switch threads := threadsFor(m * n * k); {
+	switch threads := parallel.Threads(m * n * k); {
 	case m == 0 || n == 0:
 	case k == 0:
 		p.scaleOnly()
@@ -83,7 +84,7 @@ func (p *product) run() {
 		p.compute(span{0, m}, span{0, n})
 	default:
 		grid := newProductGrid(p, threads)
-		productTeams.run(grid, grid.down*grid.across, threads)
+		productTeams.Run(grid, grid.down*grid.across, threads)
 	}
 }
 
@@ -112,7 +113,7 @@ type productGrid struct {
 	height, width, down, across int
 }
 
-var productTeams teams[productGrid]
+var productTeams parallel.Teams[productGrid]
 
 func newProductGrid(p *product, threads int) productGrid {
 	// Spare parts even out the load, but each part packs its own operands.
@@ -125,7 +126,7 @@ func newProductGrid(p *product, threads int) productGrid {
 	return productGrid{*p, height, width, ceilDiv(m, height), ceilDiv(n, width)}
 }
 
-func (g productGrid) runPart(part int) {
+func (g productGrid) RunPart(_, part int) {
 	rows := span{0, g.c.Rows}.piece(part%g.down*g.height, g.height)
 	g.compute(rows, span{0, g.c.Cols}.piece(part/g.down*g.width, g.width))
 }

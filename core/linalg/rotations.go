@@ -3,6 +3,7 @@ package linalg
 import (
 	"math"
 
+	"github.com/labrun-opt/labrun/core/internal/parallel"
 	"github.com/labrun-opt/labrun/core/linalg/internal/kernel"
 )
 
@@ -95,15 +96,15 @@ type rotator struct {
 	count          int
 }
 
-var rotatorTeams teams[rotator]
+var rotatorTeams parallel.Teams[rotator]
 
 func (r *rotator) flush() {
 	panels := ceilDiv(r.order, kernel.TileCols())
-	rotatorTeams.run(*r, panels, threadsFor(2*len(r.angles)*r.order))
+	rotatorTeams.Run(*r, panels, parallel.Threads(2*len(r.angles)*r.order))
 	r.angles, r.count = r.angles[:0], 0
 }
 
-func (r rotator) runPart(panel int) {
+func (r rotator) RunPart(_, panel int) {
 	angles := r.angles
 	for _, sweep := range r.sweeps[:r.count] {
 		kernel.Rotate(sweep.len(), &angles[0], &r.panels[(panel*r.order+sweep.to)*kernel.TileCols()])

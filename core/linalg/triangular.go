@@ -1,6 +1,9 @@
 package linalg
 
-import "github.com/labrun-opt/labrun/core/linalg/internal/kernel"
+import (
+	"github.com/labrun-opt/labrun/core/internal/parallel"
+	"github.com/labrun-opt/labrun/core/linalg/internal/kernel"
+)
 
 // SolveLeft sets b to op(L)⁻¹·b, where L is the lower triangle of l.
 func SolveLeft(l Matrix, op Op, b Matrix) {
@@ -42,13 +45,13 @@ func (s *triangularSystem) run() {
 	n, sides := s.l.Rows, s.sides()
 	s.l.mustBeSquare()
 	s.x.mustBe(s.opX, n, sides)
-	switch threads := threadsFor(n * n * sides / 2); {
+	switch threads := parallel.Threads(n * n * sides / 2); {
 	case n == 0 || sides == 0:
 	case threads == 1:
 		s.solve()
 	default:
 		width := roundUp(ceilDiv(sides, 2*threads), kernel.TileMultiple)
-		systemTeams.run(systemGroups{*s, width}, ceilDiv(sides, width), threads)
+		systemTeams.Run(systemGroups{*s, width}, ceilDiv(sides, width), threads)
 	}
 }
 
@@ -58,9 +61,9 @@ type systemGroups struct {
 	width int
 }
 
-var systemTeams teams[systemGroups]
+var systemTeams parallel.Teams[systemGroups]
 
-func (g systemGroups) runPart(part int) {
+func (g systemGroups) RunPart(_, part int) {
 	g.x = g.block(span{0, g.l.Rows}, span{0, g.sides()}.piece(part*g.width, g.width))
 	g.solve()
 }

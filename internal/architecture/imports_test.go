@@ -18,15 +18,16 @@ const module = "github.com/labrun-opt/labrun"
 // mayImport gives, for each layer, the other layers that it may import. A package
 // belongs to the longest entry that contains it. Tests may import anything.
 var mayImport = map[string][]string{
-	"cmd":           {"internal", "components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
-	"internal":      {"components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
-	"components":    {"core", "core/registry", "core/problem", "core/linalg"},
-	"plugins":       {"core", "core/registry", "core/problem", "core/linalg"},
-	"problems":      {"core/problem", "core/linalg"},
-	"core":          {"core/registry", "core/problem", "core/linalg"},
-	"core/problem":  {"core/linalg"},
-	"core/linalg":   {},
-	"core/registry": {},
+	"cmd":                    {"internal", "components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
+	"internal":               {"components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
+	"components":             {"core", "core/registry", "core/problem", "core/linalg"},
+	"plugins":                {"core", "core/registry", "core/problem", "core/linalg"},
+	"problems":               {"core/problem", "core/linalg"},
+	"core":                   {"core/registry", "core/problem", "core/linalg", "core/internal/parallel"},
+	"core/problem":           {"core/linalg"},
+	"core/linalg":            {"core/internal/parallel"},
+	"core/internal/parallel": {},
+	"core/registry":          {},
 }
 
 // confined gives the one layer that may import an outside package. No layer may use cgo.

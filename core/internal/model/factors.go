@@ -5,26 +5,28 @@ import (
 
 	"github.com/labrun-opt/labrun/core/internal/lmi"
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/linalg/factor"
 )
 
 // Factors is a positive definite block diagonal matrix X, held as its scalars and
 // the Cholesky factors of its blocks.
 type Factors struct {
 	model   *Model
-	parts   BlockDiag
+	scalars []float64
+	blocks  []factor.Slack
 	lanczos linalg.Lanczos
 	vector  []float64
 }
 
 // NewFactors returns factors that are yet to be Set.
 func (m *Model) NewFactors() *Factors {
-	return &Factors{model: m, parts: m.NewBlockDiag()}
+	return &Factors{model: m, scalars: make([]float64, m.Inequalities()), blocks: make([]factor.Slack, len(m.Blocks))}
 }
 
 // Set factors X = shift·I + scale·d, and reports whether it is positive definite.
 func (f *Factors) Set(shift, scale float64, d BlockDiag) bool {
 	for i := range f.model.Inequalities() {
-		if f.parts.Scalar[i] = shift + scale*d.Scalar[i]; !(f.parts.Scalar[i] > 0) {
+		if f.scalars[i] = shift + scale*d.Scalar[i]; !(f.scalars[i] > 0) {
 			return false
 		}
 	}
@@ -38,16 +40,32 @@ func (f *Factors) Set(shift, scale float64, d BlockDiag) bool {
 
 // SetBlock is Set for one block.
 func (f *Factors) SetBlock(k int, shift, scale float64, d linalg.Sym) bool {
-	return linalg.FactorShifted(shift, scale, d.Matrix(), f.parts.Matrix[k].Matrix())
+	return f.blocks[k].Factor(shift, scale, d.Matrix())
 }
 
 // Invert sets dst to X⁻¹.
 func (f *Factors) Invert(dst BlockDiag) {
 	for i := range f.model.Inequalities() {
-		dst.Scalar[i] = 1 / f.parts.Scalar[i]
+		dst.Scalar[i] = 1 / f.scalars[i]
 	}
-	for k, l := range f.parts.Matrix {
-		linalg.CholeskyInverse(l.Matrix(), dst.Matrix[k].Matrix())
+	for k := range f.blocks {
+		f.blocks[k].Invert(dst.Matrix[k].Matrix())
+	}
+}
+
+// AddSymmetrizedSolution adds sym(X⁻¹·Y) to dst, given X⁻¹. It overwrites Y.
+func (f *Factors) AddSymmetrizedSolution(inverse, y, dst BlockDiag) {
+	for i := range dst.Scalar {
+		dst.Scalar[i] += inverse.Scalar[i] * y.Scalar[i]
+	}
+	for k, part := range dst.Matrix {
+		if _, dense := f.blocks[k].Triangle(); dense {
+			linalg.Gemm(1, inverse.Matrix[k].Matrix(), linalg.Plain, y.Matrix[k].Matrix(), linalg.Plain, 1, part.Matrix())
+		} else {
+			f.blocks[k].Solve(y.Matrix[k].Matrix())
+			linalg.Axpy(1, y.Matrix[k].Val, part.Val)
+		}
+		linalg.Symmetrize(part.Matrix())
 	}
 }
 
@@ -81,7 +99,7 @@ func (f *Factors) MaxBlockStep(k int, d lmi.Sum, limit float64) float64 {
 }
 
 func (f *Factors) scalarStep(d []float64, limit float64) float64 {
-	for i, x := range f.parts.Scalar {
+	for i, x := range f.scalars {
 		if x+limit*d[i] < 0 {
 			limit = -x / d[i]
 		}
@@ -97,10 +115,11 @@ const (
 )
 
 func (f *Factors) denseStep(k int, b *Block, d linalg.Matrix, limit float64) float64 {
-	if b.N > explicitOrder {
+	l, dense := f.blocks[k].Triangle()
+	if b.N > explicitOrder || !dense {
 		return f.implicitStep(k, func(v, dst []float64) { linalg.Symv(d, v, dst) }, limit)
 	}
-	l, scaled := f.parts.Matrix[k].Matrix(), b.Work
+	scaled := b.Work
 	copy(scaled.Data, d.Data)
 	linalg.SolveLeft(l, linalg.Plain, scaled)
 	linalg.SolveRight(l, linalg.Transposed, scaled)
@@ -112,12 +131,11 @@ func (f *Factors) denseStep(k int, b *Block, d linalg.Matrix, limit float64) flo
 }
 
 func (f *Factors) implicitStep(k int, mul func(v, dst []float64), limit float64) float64 {
-	l := f.parts.Matrix[k].Matrix()
-	return f.stepFor(l.Rows, func(v, dst []float64) {
+	return f.stepFor(f.model.Blocks[k].N, func(v, dst []float64) {
 		f.vector = append(f.vector[:0], v...)
-		linalg.SolveVector(l, linalg.Transposed, f.vector)
+		f.blocks[k].SolveTriangle(linalg.Transposed, f.vector)
 		mul(f.vector, dst)
-		linalg.SolveVector(l, linalg.Plain, dst)
+		f.blocks[k].SolveTriangle(linalg.Plain, dst)
 	}, limit)
 }
 

@@ -69,17 +69,6 @@ func (m *Model) AddAdjointOfProduct(alpha float64, z, y BlockDiag, dst []float64
 	}
 }
 
-// AddSymmetrizedProduct adds sym(Z·Y) to d.
-func (d BlockDiag) AddSymmetrizedProduct(z, y BlockDiag) {
-	for i := range d.Scalar {
-		d.Scalar[i] += z.Scalar[i] * y.Scalar[i]
-	}
-	for k, part := range d.Matrix {
-		linalg.Gemm(1, z.Matrix[k].Matrix(), linalg.Plain, y.Matrix[k].Matrix(), linalg.Plain, 1, part.Matrix())
-		linalg.Symmetrize(part.Matrix())
-	}
-}
-
 // TraceOfSquaredProduct returns trace((A·W)²).
 func (m *Model) TraceOfSquaredProduct(a, w BlockDiag) float64 {
 	sum := 0.0

@@ -71,3 +71,9 @@ func rotateAVX2(n int, rotations, last *float64)
 
 //go:noescape
 func rotateAVX512(n int, rotations, last *float64)
+
+//go:noescape
+func gatherAVX2(n int, dst *float64, count int, weights *float64, rows *int32, b *float64, stride int)
+
+//go:noescape
+func gatherAVX512(n int, dst *float64, count int, weights *float64, rows *int32, b *float64, stride int)

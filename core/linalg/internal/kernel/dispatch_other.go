@@ -63,3 +63,8 @@ func (r *FourRows) DotsAndAxpys(n int, x, y *float64) {
 func Rotate(n int, rotations, last *float64) {
 	rotatePortable(n, rotations, last)
 }
+
+// Gather sets dst to the weighted sum of count > 0 rows of b, of which dst may be one.
+func Gather(n int, dst *float64, count int, weights *float64, rows *int32, b *float64, stride int) {
+	gatherPortable(n, dst, count, weights, rows, b, stride)
+}

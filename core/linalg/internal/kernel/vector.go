@@ -84,3 +84,15 @@ func rotatePortable(n int, rotations, last *float64) {
 		}
 	}
 }
+
+func gatherPortable(n int, dst *float64, count int, weights *float64, rows *int32, b *float64, stride int) {
+	var sums [64]float64
+	for first := 0; first < n; first += len(sums) {
+		part := sums[:min(len(sums), n-first)]
+		clear(part)
+		for k, row := range unsafe.Slice(rows, count) {
+			axpyPortable(len(part), *at(weights, k), at(b, int(row)*stride+first), &part[0])
+		}
+		copy(unsafe.Slice(at(dst, first), len(part)), part)
+	}
+}

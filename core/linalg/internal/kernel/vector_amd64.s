@@ -839,6 +839,206 @@ skip_56:
 	VZEROUPPER
 	RET
 
+// func gatherAVX2(n int, dst *float64, count int, weights *float64, rows *int32, b *float64, stride int)
+// Requires: AVX, FMA3
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-56
+	MOVQ n+0(FP), R15
+	MOVQ dst+8(FP), DI
+	MOVQ count+16(FP), CX
+	MOVQ weights+24(FP), R8
+	MOVQ rows+32(FP), R9
+	MOVQ b+40(FP), SI
+	MOVQ stride+48(FP), R10
+	SHLQ $0x03, R10
+	CMPQ R15, $0x20
+	JLT  skip_58
+
+loop_59:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	XORQ   BX, BX
+
+term_60:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Y1
+	VMOVUPD      (R11), Y2
+	VFMADD231PD  Y2, Y1, Y4
+	VMOVUPD      32(R11), Y2
+	VFMADD231PD  Y2, Y1, Y5
+	VMOVUPD      64(R11), Y2
+	VFMADD231PD  Y2, Y1, Y6
+	VMOVUPD      96(R11), Y2
+	VFMADD231PD  Y2, Y1, Y7
+	VMOVUPD      128(R11), Y2
+	VFMADD231PD  Y2, Y1, Y8
+	VMOVUPD      160(R11), Y2
+	VFMADD231PD  Y2, Y1, Y9
+	VMOVUPD      192(R11), Y2
+	VFMADD231PD  Y2, Y1, Y10
+	VMOVUPD      224(R11), Y2
+	VFMADD231PD  Y2, Y1, Y11
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_60
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, 32(DI)
+	VMOVUPD      Y6, 64(DI)
+	VMOVUPD      Y7, 96(DI)
+	VMOVUPD      Y8, 128(DI)
+	VMOVUPD      Y9, 160(DI)
+	VMOVUPD      Y10, 192(DI)
+	VMOVUPD      Y11, 224(DI)
+	LEAQ         256(SI), SI
+	LEAQ         256(DI), DI
+	SUBQ         $0x20, R15
+	CMPQ         R15, $0x20
+	JGE          loop_59
+
+skip_58:
+	CMPQ R15, $0x10
+	JLT  skip_61
+
+loop_62:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	XORQ   BX, BX
+
+term_63:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Y1
+	VMOVUPD      (R11), Y2
+	VFMADD231PD  Y2, Y1, Y4
+	VMOVUPD      32(R11), Y2
+	VFMADD231PD  Y2, Y1, Y5
+	VMOVUPD      64(R11), Y2
+	VFMADD231PD  Y2, Y1, Y6
+	VMOVUPD      96(R11), Y2
+	VFMADD231PD  Y2, Y1, Y7
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_63
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, 32(DI)
+	VMOVUPD      Y6, 64(DI)
+	VMOVUPD      Y7, 96(DI)
+	LEAQ         128(SI), SI
+	LEAQ         128(DI), DI
+	SUBQ         $0x10, R15
+	CMPQ         R15, $0x10
+	JGE          loop_62
+
+skip_61:
+	CMPQ R15, $0x08
+	JLT  skip_64
+
+loop_65:
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	XORQ   BX, BX
+
+term_66:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Y1
+	VMOVUPD      (R11), Y2
+	VFMADD231PD  Y2, Y1, Y4
+	VMOVUPD      32(R11), Y2
+	VFMADD231PD  Y2, Y1, Y5
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_66
+	VMOVUPD      Y4, (DI)
+	VMOVUPD      Y5, 32(DI)
+	LEAQ         64(SI), SI
+	LEAQ         64(DI), DI
+	SUBQ         $0x08, R15
+	CMPQ         R15, $0x08
+	JGE          loop_65
+
+skip_64:
+	CMPQ R15, $0x04
+	JLT  skip_67
+
+loop_68:
+	VXORPD X4, X4, X4
+	XORQ   BX, BX
+
+term_69:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Y1
+	VMOVUPD      (R11), Y2
+	VFMADD231PD  Y2, Y1, Y4
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_69
+	VMOVUPD      Y4, (DI)
+	LEAQ         32(SI), SI
+	LEAQ         32(DI), DI
+	SUBQ         $0x04, R15
+	CMPQ         R15, $0x04
+	JGE          loop_68
+
+skip_67:
+	TESTQ  R15, R15
+	JEQ    skip_70
+	LEAQ   ·laneMasks+32(SB), R14
+	NEGQ   R15
+	LEAQ   (R14)(R15*8), R14
+	NEGQ   R15
+	VXORPD X4, X4, X4
+	XORQ   BX, BX
+
+term_71:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Y1
+	VMOVUPD      (R14), Y0
+	VMASKMOVPD   (R11), Y0, Y2
+	VFMADD231PD  Y2, Y1, Y4
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_71
+	CMPQ         R15, $0x04
+	JLT          skip_73
+	VMOVUPD      Y4, (DI)
+	JMP          stored_72
+
+skip_73:
+	CMPQ   R15, $0x02
+	JGE    skip_74
+	VMOVSD X4, (DI)
+	JMP    stored_72
+
+skip_74:
+	VMOVUPD      X4, (DI)
+	JEQ          stored_72
+	VEXTRACTF128 $0x01, Y4, X0
+	VMOVSD       X0, 16(DI)
+
+stored_72:
+	LEAQ 32(SI), SI
+	LEAQ 32(DI), DI
+
+skip_70:
+	VZEROUPPER
+	RET
+
 // func dotAVX512(n int, x *float64, y *float64) float64
 // Requires: AVX, AVX512F
 TEXT ·dotAVX512(SB), NOSPLIT, $0-32
@@ -1590,5 +1790,187 @@ skip_41:
 	VMOVUPD Z5, (DI)
 	VMOVUPD Z6, 64(DI)
 	VMOVUPD Z7, 128(DI)
+	VZEROUPPER
+	RET
+
+// func gatherAVX512(n int, dst *float64, count int, weights *float64, rows *int32, b *float64, stride int)
+// Requires: AVX, AVX512F
+TEXT ·gatherAVX512(SB), NOSPLIT, $0-56
+	MOVQ n+0(FP), R15
+	MOVQ dst+8(FP), DI
+	MOVQ count+16(FP), CX
+	MOVQ weights+24(FP), R8
+	MOVQ rows+32(FP), R9
+	MOVQ b+40(FP), SI
+	MOVQ stride+48(FP), R10
+	SHLQ $0x03, R10
+	CMPQ R15, $0x40
+	JLT  skip_43
+
+loop_44:
+	VPXORQ Z4, Z4, Z4
+	VPXORQ Z5, Z5, Z5
+	VPXORQ Z6, Z6, Z6
+	VPXORQ Z7, Z7, Z7
+	VPXORQ Z8, Z8, Z8
+	VPXORQ Z9, Z9, Z9
+	VPXORQ Z10, Z10, Z10
+	VPXORQ Z11, Z11, Z11
+	XORQ   BX, BX
+
+term_45:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Z1
+	VMOVUPD      (R11), Z2
+	VFMADD231PD  Z2, Z1, Z4
+	VMOVUPD      64(R11), Z2
+	VFMADD231PD  Z2, Z1, Z5
+	VMOVUPD      128(R11), Z2
+	VFMADD231PD  Z2, Z1, Z6
+	VMOVUPD      192(R11), Z2
+	VFMADD231PD  Z2, Z1, Z7
+	VMOVUPD      256(R11), Z2
+	VFMADD231PD  Z2, Z1, Z8
+	VMOVUPD      320(R11), Z2
+	VFMADD231PD  Z2, Z1, Z9
+	VMOVUPD      384(R11), Z2
+	VFMADD231PD  Z2, Z1, Z10
+	VMOVUPD      448(R11), Z2
+	VFMADD231PD  Z2, Z1, Z11
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_45
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z5, 64(DI)
+	VMOVUPD      Z6, 128(DI)
+	VMOVUPD      Z7, 192(DI)
+	VMOVUPD      Z8, 256(DI)
+	VMOVUPD      Z9, 320(DI)
+	VMOVUPD      Z10, 384(DI)
+	VMOVUPD      Z11, 448(DI)
+	LEAQ         512(SI), SI
+	LEAQ         512(DI), DI
+	SUBQ         $0x40, R15
+	CMPQ         R15, $0x40
+	JGE          loop_44
+
+skip_43:
+	CMPQ R15, $0x20
+	JLT  skip_46
+
+loop_47:
+	VPXORQ Z4, Z4, Z4
+	VPXORQ Z5, Z5, Z5
+	VPXORQ Z6, Z6, Z6
+	VPXORQ Z7, Z7, Z7
+	XORQ   BX, BX
+
+term_48:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Z1
+	VMOVUPD      (R11), Z2
+	VFMADD231PD  Z2, Z1, Z4
+	VMOVUPD      64(R11), Z2
+	VFMADD231PD  Z2, Z1, Z5
+	VMOVUPD      128(R11), Z2
+	VFMADD231PD  Z2, Z1, Z6
+	VMOVUPD      192(R11), Z2
+	VFMADD231PD  Z2, Z1, Z7
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_48
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z5, 64(DI)
+	VMOVUPD      Z6, 128(DI)
+	VMOVUPD      Z7, 192(DI)
+	LEAQ         256(SI), SI
+	LEAQ         256(DI), DI
+	SUBQ         $0x20, R15
+	CMPQ         R15, $0x20
+	JGE          loop_47
+
+skip_46:
+	CMPQ R15, $0x10
+	JLT  skip_49
+
+loop_50:
+	VPXORQ Z4, Z4, Z4
+	VPXORQ Z5, Z5, Z5
+	XORQ   BX, BX
+
+term_51:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Z1
+	VMOVUPD      (R11), Z2
+	VFMADD231PD  Z2, Z1, Z4
+	VMOVUPD      64(R11), Z2
+	VFMADD231PD  Z2, Z1, Z5
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_51
+	VMOVUPD      Z4, (DI)
+	VMOVUPD      Z5, 64(DI)
+	LEAQ         128(SI), SI
+	LEAQ         128(DI), DI
+	SUBQ         $0x10, R15
+	CMPQ         R15, $0x10
+	JGE          loop_50
+
+skip_49:
+	CMPQ R15, $0x08
+	JLT  skip_52
+
+loop_53:
+	VPXORQ Z4, Z4, Z4
+	XORQ   BX, BX
+
+term_54:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Z1
+	VMOVUPD      (R11), Z2
+	VFMADD231PD  Z2, Z1, Z4
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_54
+	VMOVUPD      Z4, (DI)
+	LEAQ         64(SI), SI
+	LEAQ         64(DI), DI
+	SUBQ         $0x08, R15
+	CMPQ         R15, $0x08
+	JGE          loop_53
+
+skip_52:
+	TESTQ  R15, R15
+	JEQ    skip_55
+	XORQ   R14, R14
+	BTSQ   R15, R14
+	DECQ   R14
+	KMOVW  R14, K1
+	VPXORQ Z4, Z4, Z4
+	XORQ   BX, BX
+
+term_56:
+	MOVLQSX      (R9)(BX*4), R11
+	IMULQ        R10, R11
+	ADDQ         SI, R11
+	VBROADCASTSD (R8)(BX*8), Z1
+	VMOVUPD.Z    (R11), K1, Z2
+	VFMADD231PD  Z2, Z1, Z4
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          term_56
+	VMOVUPD      Z4, K1, (DI)
+	LEAQ         64(SI), SI
+	LEAQ         64(DI), DI
+
+skip_55:
 	VZEROUPPER
 	RET

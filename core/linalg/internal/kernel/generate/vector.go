@@ -25,6 +25,7 @@ func (e emitter) vectorRoutines() {
 	e.fourRowRoutine("fourAxpys", false, true)
 	e.fourRowRoutine("fourDotsAndAxpys", true, true)
 	e.rotate()
+	e.gather()
 }
 
 // chunk is one vector's worth of the arrays that a sweep runs along.
@@ -241,5 +242,51 @@ func (e emitter) rotate() {
 	for v := range tileVectors {
 		e.store(carried+v, e.at(yData, v), false)
 	}
+	e.finish()
+}
+
+// gather sums many rows into as many registers as it can, so each term costs one load.
+func (e emitter) gather() {
+	const weight, entries, sums = 1, 2, 4
+	weights, rows, stride, row, k, count := reg.R8, reg.R9, reg.R10, reg.R11, reg.RBX, reg.RCX
+	e.function("gather", "func(n int, dst *float64, count int, weights *float64, rows *int32, b *float64, stride int)")
+	e.argument("n", lanes)
+	e.argument("dst", yData)
+	e.argument("count", count)
+	e.argument("weights", weights)
+	e.argument("rows", rows)
+	e.argument("b", xData)
+	e.argument("stride", stride)
+	e.SHLQ(constant(3), stride)
+	columns := func(vectors int, partial bool) {
+		e.zeroAll(sums, vectors)
+		e.XORQ(k, k)
+		term := e.newLabel("term")
+		e.place(term)
+		e.MOVLQSX(indexed(rows, k, 4), row)
+		e.IMULQ(stride, row)
+		e.ADDQ(xData, row)
+		e.VBROADCASTSD(indexed(weights, k, 8), e.vector(weight))
+		for v := range vectors {
+			e.load(e.at(row, v), entries, partial)
+			e.VFMADD231PD(e.vector(entries), e.vector(weight), e.vector(sums+v))
+		}
+		e.INCQ(k)
+		e.CMPQ(k, count)
+		e.JLT(term)
+		for v := range vectors {
+			e.store(sums+v, e.at(yData, v), partial)
+		}
+		e.LEAQ(e.at(xData, vectors), xData)
+		e.LEAQ(e.at(yData, vectors), yData)
+	}
+	for _, vectors := range []int{8, 4, 2, 1} {
+		e.whileAtLeast(lanes, vectors*e.width, func() { columns(vectors, false) })
+	}
+	e.TESTQ(lanes, lanes)
+	e.unless(e.JEQ, func() {
+		e.setMask()
+		columns(1, true)
+	})
 	e.finish()
 }

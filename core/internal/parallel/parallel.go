@@ -1,0 +1,86 @@
+// Package parallel shares work among threads. The work comes in parts that write to
+// separate places, so the result does not depend on the number of threads.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// minThreadWork is the number of multiplications, at the speed of the product kernel,
+// that repays waking a thread.
+const minThreadWork = 1 << 20
+
+// Threads returns how many threads should share that many multiplications.
+func Threads(work int) int {
+	if work < 2*minThreadWork {
+		return 1
+	}
+	return min(runtime.GOMAXPROCS(0), work/minThreadWork)
+}
+
+// Job is work in parts. thread, from 0, tells apart the parts that may run at once.
+type Job interface{ RunPart(thread, part int) }
+
+// team is the state that the threads on one job share.
+type team[J Job] struct {
+	job          J
+	parts        int
+	next, joined atomic.Int64
+	helpers      sync.WaitGroup
+}
+
+func (t *team[J]) work(thread int) {
+	for part := int(t.next.Add(1)) - 1; part < t.parts; part = int(t.next.Add(1)) - 1 {
+		t.job.RunPart(thread, part)
+	}
+}
+
+func (t *team[J]) help() {
+	t.work(int(t.joined.Add(1)))
+	t.helpers.Done()
+}
+
+// vacancies hands each new goroutine its team: a go statement with arguments allocates.
+var vacancies = make(chan interface{ help() }, 256)
+
+func fillVacancy() { (<-vacancies).help() }
+
+// Teams runs the jobs of one type without allocating. The zero value is ready for use.
+type Teams[J Job] struct{ idle sync.Pool }
+
+// Run returns when all parts are done. The caller is thread 0.
+func (p *Teams[J]) Run(j J, parts, threads int) {
+	t, ok := p.idle.Get().(*team[J])
+	if !ok {
+		t = new(team[J])
+	}
+	t.job, t.parts = j, parts
+	for range min(threads, parts) - 1 {
+		t.helpers.Add(1)
+		vacancies <- t
+		go fillVacancy()
+	}
+	t.work(0)
+	t.helpers.Wait()
+	*t = team[J]{}
+	p.idle.Put(t)
+}
+
+type function func(thread, part int)
+
+func (f function) RunPart(thread, part int) { f(thread, part) }
+
+var functionTeams Teams[function]
+
+// For is Run for a function, at the price of allocating its closure.
+func For(parts, threads int, run func(thread, part int)) {
+	if threads > 1 {
+		functionTeams.Run(run, parts, threads)
+		return
+	}
+	for part := range parts {
+		run(0, part)
+	}
+}
