@@ -7,13 +7,15 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/labrun-opt/labrun/problems/matfile"
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
 // source is a problem file, read on demand and at most once in each form. Errors name the file.
 type source struct {
 	path string
-	text func() ([]byte, error) // as textfile.Read
+	text func() ([]byte, error)         // as textfile.Read
+	mat  func() (*matfile.Array, error) // as matfile.Open
 	// jsonKeys gives the members of the file's JSON object.
 	jsonKeys func() (map[string]json.RawMessage, error)
 }
@@ -21,6 +23,7 @@ type source struct {
 func newSource(path string) *source {
 	src := &source{path: path}
 	src.text = sync.OnceValues(func() ([]byte, error) { return textfile.Read(path) })
+	src.mat = sync.OnceValues(func() (*matfile.Array, error) { return matfile.Open(path) })
 	src.jsonKeys = sync.OnceValues(src.readJSONKeys)
 	return src
 }

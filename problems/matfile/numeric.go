@@ -1,0 +1,134 @@
+package matfile
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// mostFilled is the most entries that a sparse array may have when it is asked for as a dense one.
+const mostFilled = 1 << 25
+
+func (a *Array) checkNumeric(want string) error {
+	switch {
+	case a.class != classSparse && !a.isDense() || a.hasPages:
+		return a.mismatch(want)
+	case a.flags&flagComplex != 0:
+		return a.Errorf("complex data are not supported; save real(X) if the imaginary parts are zero, " +
+			"and otherwise state the problem in real numbers, with [real(X) -imag(X); imag(X) real(X)] for a Hermitian X")
+	}
+	return nil
+}
+
+// entries yields what is stored, column by column.
+func (a *Array) entries(yield func(linalg.Entry) bool) {
+	if a.IsEmpty() {
+		return
+	}
+	for j := range a.cols {
+		first, end := j*a.rows, (j+1)*a.rows
+		if a.class == classSparse {
+			first, end = a.offsets.index(j), a.offsets.index(j+1)
+		}
+		for k := first; k < end; k++ {
+			i := k - first
+			if a.class == classSparse {
+				i = a.rowIndices.index(k)
+			}
+			if !yield(linalg.Entry{Row: int32(i), Col: int32(j), Val: a.values.at(k)}) {
+				return
+			}
+		}
+	}
+}
+
+// Matrix returns real numbers of any storage type, sparse or not, as a dense matrix.
+// They may be infinite or NaN.
+func (a *Array) Matrix() (linalg.Matrix, error) {
+	if err := a.checkNumeric("a matrix"); err != nil {
+		return linalg.Matrix{}, err
+	}
+	if a.class == classSparse && a.Len() > mostFilled {
+		return linalg.Matrix{}, a.Errorf("a %s sparse matrix is too large to be used as a dense one", a.shape())
+	}
+	m := linalg.NewMatrix(a.rows, a.cols)
+	for e := range a.entries {
+		m.Row(int(e.Row))[e.Col] += e.Val
+	}
+	return m, nil
+}
+
+// Vector is Matrix for one row or one column. An empty array gives no values.
+func (a *Array) Vector() ([]float64, error) {
+	if err := a.checkNumeric("a vector"); err != nil {
+		return nil, err
+	}
+	if min(a.rows, a.cols) > 1 {
+		return nil, a.mismatch("a vector")
+	}
+	m, err := a.Matrix()
+	return m.Data, err
+}
+
+// Scalar is Matrix for one number.
+func (a *Array) Scalar() (float64, error) {
+	if err := a.checkNumeric("a number"); err != nil {
+		return 0, err
+	}
+	if a.Len() != 1 {
+		return 0, a.mismatch("a number")
+	}
+	m, err := a.Matrix()
+	if err != nil {
+		return 0, err
+	}
+	return m.Data[0], nil
+}
+
+// Sparse is Matrix with only the entries that are not zero.
+func (a *Array) Sparse() (linalg.Sparse, error) {
+	if err := a.checkNumeric("a matrix"); err != nil {
+		return linalg.Sparse{}, err
+	}
+	if a.rows == 0 && a.cols > mostFilled {
+		return linalg.Sparse{}, a.Errorf("an empty matrix claims %d columns", a.cols)
+	}
+	s := linalg.Sparse{Rows: a.rows, Ptr: make([]int32, a.cols+1)}
+	if a.class == classSparse {
+		stored := a.offsets.index(a.cols)
+		s.Row, s.Val = make([]int32, 0, stored), make([]float64, 0, stored)
+	}
+	for e := range a.entries {
+		if e.Val != 0 {
+			s.Row, s.Val = append(s.Row, e.Row), append(s.Val, e.Val)
+			s.Ptr[e.Col+1]++
+		}
+	}
+	for j := range a.cols {
+		s.Ptr[j+1] += s.Ptr[j]
+		rows, values := s.Column(j)
+		sortColumn(rows, values)
+		for k := 1; k < len(rows); k++ {
+			if rows[k] == rows[k-1] {
+				return linalg.Sparse{}, a.Errorf("entry (%d, %d) is stored twice", rows[k]+1, j+1)
+			}
+		}
+	}
+	return s, nil
+}
+
+// sortColumn serves writers other than MATLAB, which may store a column's rows in any order.
+func sortColumn(rows []int32, values []float64) {
+	if slices.IsSorted(rows) {
+		return
+	}
+	entries := make([]linalg.Entry, len(rows))
+	for k := range rows {
+		entries[k] = linalg.Entry{Row: rows[k], Val: values[k]}
+	}
+	slices.SortFunc(entries, func(a, b linalg.Entry) int { return cmp.Compare(a.Row, b.Row) })
+	for k, e := range entries {
+		rows[k], values[k] = e.Row, e.Val
+	}
+}
