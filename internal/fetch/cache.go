@@ -40,7 +40,7 @@ func (cache Cache) Intact(c Collection, p Problem) bool {
 	if err != nil {
 		return false
 	}
-	defer file.Close() //nolint:errcheck // it is only read
+	defer func() { _ = file.Close() }()
 	hash := sha256.New()
 	_, err = io.Copy(hash, file)
 	return err == nil && hex.EncodeToString(hash.Sum(nil)) == p.SHA256
