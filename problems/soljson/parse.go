@@ -1,35 +1,35 @@
 package soljson
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/jsonwalk"
 )
 
 // Parse reads a solution of p that Write wrote. Any other object with the key "x",
 // such as the result of a solve, gives a point with no multipliers.
 func Parse(name string, text []byte, p *problem.Checked) (problem.Solution, error) {
-	d := newDecoder(name, text)
-	if err := d.checkSyntax(); err != nil {
+	d, err := jsonwalk.New(name, text)
+	if err != nil {
 		return problem.Solution{}, err
 	}
-	saved, err := checkFormat(newDecoder(name, text))
+	saved, err := d.Declares("a solution", formatName, version)
 	if err != nil {
 		return problem.Solution{}, err
 	}
 	var s problem.Solution
-	err = d.object("a solution", func(key string) (err error) {
+	err = d.Object("a solution", func(key string) (err error) {
 		switch {
 		case key == "x":
 			s.X, err = readVector(d, key, len(p.Start), "variables")
 		case !saved && strings.HasSuffix(key, "_multipliers"):
-			err = d.errorf(`%q needs "format": %q and a "version" beside it`, key, formatName)
+			err = d.Errorf(`%q needs "format": %q and a "version" beside it`, key, formatName)
 		case !saved || key == "format" || key == "version":
-			err = d.skip()
+			err = d.Skip()
 		case key == "bound_multipliers":
 			s.Bounds, err = readVector(d, key, len(p.Start), "variables")
 		case key == "constraint_multipliers":
@@ -37,12 +37,12 @@ func Parse(name string, text []byte, p *problem.Checked) (problem.Solution, erro
 		case key == "block_multipliers":
 			s.Blocks, err = readBlocks(d, p.Blocks)
 		default:
-			err = d.errorf("unknown key %q; the keys are format, version, x, bound_multipliers, constraint_multipliers and block_multipliers", key)
+			err = d.Errorf("unknown key %q; the keys are format, version, x, bound_multipliers, constraint_multipliers and block_multipliers", key)
 		}
 		return err
 	})
 	if err == nil && len(s.X) == 0 {
-		err = d.errorf(`there are no values under the key "x"`)
+		err = d.Errorf(`there are no values under the key "x"`)
 	}
 	if err != nil {
 		return problem.Solution{}, err
@@ -50,60 +50,33 @@ func Parse(name string, text []byte, p *problem.Checked) (problem.Solution, erro
 	return s, nil
 }
 
-// checkFormat reports whether the object declares this format, in a version that can be read.
-func checkFormat(d decoder) (saved bool, err error) {
-	var format, declared any
-	var versionEnd int64
-	err = d.object("a solution", func(key string) error {
-		switch key {
-		case "format":
-			return d.tokens.Decode(&format)
-		case "version":
-			versionEnd = d.tokens.InputOffset()
-			return d.tokens.Decode(&declared)
-		}
-		return d.skip()
-	})
-	if err != nil || format != formatName {
-		return false, err
-	}
-	number, _ := declared.(json.Number)
-	switch v, _ := number.Float64(); {
-	case isIndex(v, version):
-		return true, nil
-	case v > version:
-		return false, d.errorAt(versionEnd, "the format has version %s, but this labrun reads only up to version %d", number, version)
-	}
-	return false, d.errorAt(versionEnd, `the format needs a "version" that is a positive whole number, without quotes`)
-}
-
 // readVector takes an empty array as absent.
-func readVector(d decoder, key string, length int, counted string) ([]float64, error) {
-	values, err := d.numbers(key, nil)
+func readVector(d jsonwalk.Decoder, key string, length int, counted string) ([]float64, error) {
+	values, err := d.Numbers(key, nil)
 	if err == nil && len(values) != 0 && len(values) != length {
-		err = d.errorf("the solution does not fit the problem: %s has %d values for %d %s", key, len(values), length, counted)
+		err = d.Errorf("the solution does not fit the problem: %s has %d values for %d %s", key, len(values), length, counted)
 	}
 	return values, err
 }
 
-func readBlocks(d decoder, blocks []problem.Block) ([]problem.BlockMultipliers, error) {
+func readBlocks(d jsonwalk.Decoder, blocks []problem.Block) ([]problem.BlockMultipliers, error) {
 	var all []problem.BlockMultipliers
-	err := d.array("block_multipliers", func() error {
+	err := d.Array("block_multipliers", func() error {
 		if len(all) == len(blocks) {
-			return d.errorf("the solution does not fit the problem: it has multipliers for more than %d blocks", len(blocks))
+			return d.Errorf("the solution does not fit the problem: it has multipliers for more than %d blocks", len(blocks))
 		}
 		m, err := readBlock(d, blocks[len(all)], len(all)+1)
 		all = append(all, m)
 		return err
 	})
 	if err == nil && len(all) != 0 && len(all) != len(blocks) {
-		err = d.errorf("the solution does not fit the problem: it has multipliers for %d of %d blocks", len(all), len(blocks))
+		err = d.Errorf("the solution does not fit the problem: it has multipliers for %d of %d blocks", len(all), len(blocks))
 	}
 	return all, err
 }
 
-func readBlock(d decoder, b problem.Block, number int) (m problem.BlockMultipliers, err error) {
-	err = d.object("an element of block_multipliers", func(key string) (err error) {
+func readBlock(d jsonwalk.Decoder, b problem.Block, number int) (m problem.BlockMultipliers, err error) {
+	err = d.Object("an element of block_multipliers", func(key string) (err error) {
 		what := fmt.Sprintf("the %s multiplier of block %d", key, number)
 		switch {
 		case key == "lower" && !math.IsInf(b.Lower, 0):
@@ -111,55 +84,55 @@ func readBlock(d decoder, b problem.Block, number int) (m problem.BlockMultiplie
 		case key == "upper" && !math.IsInf(b.Upper, 0):
 			m.Upper, err = readMatrix(d, what, b.Const.N)
 		case key == "lower" || key == "upper":
-			err = d.errorf("the solution does not fit the problem: block %d has no %s bound", number, key)
+			err = d.Errorf("the solution does not fit the problem: block %d has no %s bound", number, key)
 		default:
-			err = d.errorf("unknown key %q in block %d; the keys are lower and upper", key, number)
+			err = d.Errorf("unknown key %q in block %d; the keys are lower and upper", key, number)
 		}
 		return err
 	})
 	return m, err
 }
 
-func readMatrix(d decoder, what string, order int) (linalg.Sym, error) {
+func readMatrix(d jsonwalk.Decoder, what string, order int) (linalg.Sym, error) {
 	var entries []linalg.Entry
 	keys := 0
-	err := d.object(what, func(key string) (err error) {
+	err := d.Object(what, func(key string) (err error) {
 		keys++
 		switch key {
 		case "order":
 			var given float64
-			if given, err = d.number(key); err == nil && given != float64(order) {
-				err = d.errorf("the solution does not fit the problem: %s has order %v, not %d", what, given, order)
+			if given, err = d.Number(key); err == nil && given != float64(order) {
+				err = d.Errorf("the solution does not fit the problem: %s has order %v, not %d", what, given, order)
 			}
 		case "entries":
 			entries, err = readEntries(d, what, order)
 		default:
-			err = d.errorf("unknown key %q in %s; the keys are order and entries", key, what)
+			err = d.Errorf("unknown key %q in %s; the keys are order and entries", key, what)
 		}
 		return err
 	})
 	if err == nil && keys != 2 {
-		err = d.errorf("%s needs both an order and entries", what)
+		err = d.Errorf("%s needs both an order and entries", what)
 	}
 	return linalg.SparseSym(order, entries), err
 }
 
-func readEntries(d decoder, what string, order int) ([]linalg.Entry, error) {
+func readEntries(d jsonwalk.Decoder, what string, order int) ([]linalg.Entry, error) {
 	var entries []linalg.Entry
 	var fields []float64
 	seen := map[[2]int32]bool{}
-	err := d.array("entries", func() (err error) {
-		switch fields, err = d.numbers("an entry", fields[:0]); {
+	err := d.Array("entries", func() (err error) {
+		switch fields, err = d.Numbers("an entry", fields[:0]); {
 		case err != nil:
 			return err
 		case len(fields) != 3:
-			return d.errorf("an entry has three numbers (row, column, value), but this one has %d", len(fields))
-		case !isIndex(fields[0], order) || !isIndex(fields[1], order):
-			return d.errorf("position (%v, %v) is out of range in %s, which has order %d", fields[0], fields[1], what, order)
+			return d.Errorf("an entry has three numbers (row, column, value), but this one has %d", len(fields))
+		case !jsonwalk.IsIndex(fields[0], order) || !jsonwalk.IsIndex(fields[1], order):
+			return d.Errorf("position (%v, %v) is out of range in %s, which has order %d", fields[0], fields[1], what, order)
 		}
 		row, col := int32(max(fields[0], fields[1]))-1, int32(min(fields[0], fields[1]))-1
 		if seen[[2]int32{row, col}] {
-			return d.errorf("duplicate entry: %s already has position (%v, %v), or its mirror image", what, fields[0], fields[1])
+			return d.Errorf("duplicate entry: %s already has position (%v, %v), or its mirror image", what, fields[0], fields[1])
 		}
 		seen[[2]int32{row, col}] = true
 		entries = append(entries, linalg.Entry{Row: row, Col: col, Val: fields[2]})
