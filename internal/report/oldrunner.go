@@ -1,17 +1,82 @@
 package report
 
+// This file serves the runner that does not yet write a results folder of package store.
 import (
 	"cmp"
+	"encoding/csv"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/internal/experiment"
+	"github.com/labrun-opt/labrun/internal/record"
 	"github.com/labrun-opt/labrun/internal/runner"
 	"github.com/labrun-opt/labrun/internal/safetext"
 )
+
+type total struct {
+	variant      string
+	runs, solved int
+	steps        int
+	seconds      float64
+}
+
+// compare sums the effort over the problems that every variant solved, and returns how
+// many those are. A variant thus gains nothing by failing early or on the hard ones.
+func compare(runs []runner.Run) (totals []total, common int) {
+	missed := map[experiment.Problem]bool{}
+	for _, r := range runs {
+		missed[r.Problem] = missed[r.Problem] || !r.Solved
+	}
+	for _, byOne := range missed {
+		if !byOne {
+			common++
+		}
+	}
+	for _, r := range runs {
+		i := slices.IndexFunc(totals, func(t total) bool { return t.variant == r.Variant })
+		if i < 0 {
+			i, totals = len(totals), append(totals, total{variant: r.Variant})
+		}
+		t := &totals[i]
+		if t.runs++; r.Solved {
+			t.solved++
+		}
+		if !missed[r.Problem] {
+			t.steps, t.seconds = t.steps+r.NewtonSteps, t.seconds+float64(r.Seconds)
+		}
+	}
+	return totals, common
+}
+
+// WriteSummary writes a row of CSV for each run. A number that is not finite is an empty cell.
+func WriteSummary(w io.Writer, runs []runner.Run) error {
+	rows := [][]string{{
+		"variant", "collection", "problem", "status", "solved", "objective", "kkt_error",
+		"outer_iterations", "newton_steps", "seconds", "method", "threads", "message", "folder", "starts", "retries",
+	}}
+	for _, r := range runs {
+		rows = append(rows, []string{
+			safetext.Cell(r.Variant), safetext.Cell(r.Problem.Collection), safetext.Cell(r.Problem.Name),
+			string(r.Status), strconv.FormatBool(r.Solved), number(r.Objective, 'g', -1), number(r.KKTError, 'g', -1),
+			strconv.Itoa(r.OuterIterations), strconv.Itoa(r.NewtonSteps), number(r.Seconds, 'g', -1),
+			safetext.Cell(r.Method), strconv.Itoa(r.Threads), safetext.Cell(r.Message), r.Folder,
+			strconv.Itoa(r.Starts), strconv.Itoa(r.Retries),
+		})
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+func number(n record.Number, format byte, digits int) string {
+	if !n.IsFinite() {
+		return ""
+	}
+	return strconv.FormatFloat(float64(n), format, digits, 64)
+}
 
 // WriteTables writes for a terminal: the runs, the causes of errors, and the variants compared.
 func WriteTables(w io.Writer, runs []runner.Run, solvedKKT float64) error {
