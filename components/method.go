@@ -14,7 +14,7 @@ import (
 const AutoMethod = "auto"
 
 // AutoMethodDoc states the rule behind AutoMethod.
-const AutoMethodDoc = "primal-dual if it applies, the linear solver is direct and it uses everything that you set; otherwise multiplier."
+const AutoMethodDoc = "primal-dual if it applies, the linear solver is direct and it uses everything that you set; otherwise multiplier. Where factoring would be dear or not fit in memory, multiplier with cg is tried first."
 
 func autoMethods() []string { return []string{core.PrimalDualSpec.Name, core.MultiplierSpec.Name} }
 

@@ -48,32 +48,34 @@ func (c *Catalog) Solve(ctx context.Context, p problem.Problem, config Config, r
 	if err != nil {
 		return Selection{}, core.Result{}, err
 	}
-	selection, err := c.Select(config, structure)
+	plan, err := c.plan(config, p, structure)
 	if err != nil {
 		return Selection{}, core.Result{}, err
 	}
 	if run.Log == nil {
 		run.Log = io.Discard
 	}
-	result, err := multistart(ctx, structure, run, func(start problem.Solution) (core.Result, error) {
-		pipe, err := selection.Pipeline(run.Log)
-		if err != nil {
-			return core.Result{}, err
+	return follow(ctx, plan, p, structure, run)
+}
+
+// solve makes one start, with new components.
+func (s Selection) solve(ctx context.Context, p problem.Problem, structure problem.Structure, run Run, start problem.Solution) (core.Result, error) {
+	pipe, err := s.Pipeline(run.Log)
+	if err != nil {
+		return core.Result{}, err
+	}
+	made := pipe.Observers
+	pipe.Observers = append(pipe.Observers, run.Observers...)
+	for _, o := range pipe.Observers {
+		if table, ok := o.(*observer.Table); ok {
+			table.SetProblem(structure)
 		}
-		made := pipe.Observers
-		pipe.Observers = append(pipe.Observers, run.Observers...)
-		for _, o := range pipe.Observers {
-			if table, ok := o.(*observer.Table); ok {
-				table.SetProblem(structure)
-			}
-		}
-		result, err := core.SolveFrom(ctx, p, pipe, start)
-		if unclosed := closeAll(made); unclosed != nil {
-			err = errors.Join(err, unclosed)
-		}
-		return result, err
-	})
-	return selection, result, err
+	}
+	result, err := core.SolveFrom(ctx, p, pipe, start)
+	if unclosed := closeAll(made); unclosed != nil {
+		err = errors.Join(err, unclosed)
+	}
+	return result, err
 }
 
 func closeAll(observers []core.Observer) (err error) {

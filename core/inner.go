@@ -14,6 +14,9 @@ func (f *lagrangian) minimize() error {
 	f.progress.Subproblem++
 	crawling := 0 // steps in a row that the search or a huge shift cut to almost nothing
 	for range f.options.MaxInner {
+		if limit := f.options.MaxLinear; limit > 0 && f.progress.LinearIterations >= limit {
+			return outOfIterations
+		}
 		err := f.newtonStep()
 		stuck := errors.Is(err, noStep) || errors.Is(err, noDirection)
 		if err != nil && !stuck {

@@ -15,6 +15,7 @@ import (
 type MultiplierMethod struct {
 	MaxOuter          int     `toml:"max_outer" range:"[1,inf)" doc:"Limit on outer iterations."`
 	MaxInner          int     `toml:"max_inner" range:"[1,inf)" doc:"Limit on Newton steps in one outer iteration."`
+	MaxLinear         int     `toml:"max_linear" range:"[0,inf)" doc:"Limit on the iterations of an iterative linear solver in all; 0 is none."`
 	InitialMultiplier float64 `toml:"initial_multiplier" range:"(0,inf)" doc:"The first u, and the first U as a multiple of the identity."`
 	InitialPenalty    float64 `toml:"initial_penalty" range:"(0,inf)" doc:"The first p and P, raised if the start needs it."`
 	InnerTolerance    float64 `toml:"inner_tolerance" range:"(0,inf)" doc:"The first α: an inner solve ends when the gradient of F is smaller."`

@@ -16,18 +16,7 @@ func (m *Model) addBlock(k int, side problem.Side) {
 		m.addNonlinearBlock(k, side)
 		return
 	}
-	partition := linalg.NewPartition(source.Const.N, func(yield func(linalg.Entry) bool) {
-		for e := range source.Const.Entries {
-			if e.Val != 0 && !yield(e) {
-				return
-			}
-		}
-		for _, e := range source.Linear.Entries {
-			if e.Val != 0 && !yield(e) {
-				return
-			}
-		}
-	})
+	partition := source.Parts()
 	localize := func(e linalg.Entry) (int32, linalg.Entry) {
 		return partition.Part[e.Row], linalg.Entry{Row: partition.Local[e.Row], Col: partition.Local[e.Col], Val: side.Sign * e.Val}
 	}

@@ -38,7 +38,13 @@ func expandShifted(a linalg.Sym, shift Shift, dst *linalg.Sym) {
 }
 
 // resized returns a slice of length n with any contents, in the storage of s if it fits.
-func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+// Fresh pages from make stay untouched, so an unused triangle takes no memory.
+func resized[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, max(n, 2*cap(s)))
+	}
+	return s[:n]
+}
 
 // extended returns s with n more entries of any contents.
 func extended[T any](s []T, n int) []T { return slices.Grow(s, n)[:len(s)+n] }
