@@ -98,8 +98,8 @@ func (c cost) refusal(direct bool) error {
 		return fmt.Errorf("no method fits in memory: matrix constraints of order up to %d need at least %.3g GiB, and %s %.3g GiB",
 			c.order, c.blockBytes/gib, source, available/gib)
 	case direct && c.directBytes() > available:
-		return fmt.Errorf(`a direct solver needs at least %.3g GiB for a dense Newton matrix of order %d, and %s %.3g GiB; linsolve = "cg" needs about %.3g GiB, but takes no equalities`,
-			c.directBytes()/gib, c.clique, source, available/gib, 1.5*c.blockBytes/gib)
+		return fmt.Errorf(`a direct solver needs at least %.3g GiB for a dense Newton matrix of order %d, and %s %.3g GiB; linsolve = "cg" stores none, but takes no equalities`,
+			c.directBytes()/gib, c.clique, source, available/gib)
 	}
 	return nil
 }

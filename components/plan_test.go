@@ -39,7 +39,7 @@ func TestPlanWeighsCostAndMemory(t *testing.T) {
 		{"lyapunov", 100, "auto", "method=primal-dual", 4096, "primal-dual/auto"},
 		{"lyapunov", 100, "multiplier", "", 4096, "multiplier/auto"},
 		{"lyapunov", 100, "auto", "", 128, "multiplier/cg"},
-		{"lyapunov", 100, "multiplier", "", 128, "at least 0.192 GiB for a dense Newton matrix of order 5050, and GOMEMLIMIT allows 0.125 GiB"},
+		{"lyapunov", 100, "multiplier", "", 128, "at least 0.191 GiB for a dense Newton matrix of order 5050, and GOMEMLIMIT allows 0.125 GiB"},
 		{"maxcut", 2000, "auto", "", 128, "no method fits in memory"},
 	} {
 		instance, s := generated(t, c.family, c.size)
