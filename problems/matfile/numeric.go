@@ -2,6 +2,7 @@ package matfile
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -116,6 +117,20 @@ func (a *Array) Sparse() (linalg.Sparse, error) {
 		}
 	}
 	return s, nil
+}
+
+// FiniteSparse is Sparse, and refuses infinities and NaN.
+func (a *Array) FiniteSparse() (linalg.Sparse, error) {
+	s, err := a.Sparse()
+	for j := range s.Cols() {
+		rows, values := s.Column(j)
+		for k, v := range values {
+			if math.IsNaN(v) || math.IsInf(v, 0) {
+				return s, a.Errorf("entry (%d, %d) is %g", rows[k]+1, j+1, v)
+			}
+		}
+	}
+	return s, err
 }
 
 // sortColumn serves writers other than MATLAB, which may store a column's rows in any order.

@@ -3,7 +3,6 @@
 package sedumi
 
 import (
-	"math"
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -78,7 +77,7 @@ func readConstraints(file *matfile.Array, n int) (linalg.Sparse, error) {
 
 // readOriented goes by the shape, whatever the name. As in SeDuMi, a square matrix is A'.
 func readOriented(a *matfile.Array, n int) (linalg.Sparse, error) {
-	s, err := readFinite(a)
+	s, err := a.FiniteSparse()
 	switch rows, cols := a.Size(); {
 	case err != nil:
 		return s, err
@@ -100,7 +99,7 @@ func readVector(file *matfile.Array, name string, length int) (linalg.Sparse, er
 	if a == nil {
 		return linalg.Sparse{}, file.Errorf("the variable %s is missing", name)
 	}
-	s, err := readFinite(a)
+	s, err := a.FiniteSparse()
 	switch rows, cols := a.Size(); {
 	case err != nil:
 		return s, err
@@ -113,19 +112,6 @@ func readVector(file *matfile.Array, name string, length int) (linalg.Sparse, er
 	default:
 		return s, a.Errorf("it is %d×%d, but A and K call for a vector of %d values", rows, cols, length)
 	}
-}
-
-func readFinite(a *matfile.Array) (linalg.Sparse, error) {
-	s, err := a.Sparse()
-	for j := range s.Cols() {
-		rows, values := s.Column(j)
-		for k, v := range values {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
-				return s, a.Errorf("entry (%d, %d) is %g", rows[k]+1, j+1, v)
-			}
-		}
-	}
-	return s, err
 }
 
 func equal(a, b linalg.Sparse) bool {

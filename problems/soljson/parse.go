@@ -105,7 +105,7 @@ func readMatrix(d jsonwalk.Decoder, what string, order int) (linalg.Sym, error) 
 				err = d.Errorf("the solution does not fit the problem: %s has order %v, not %d", what, given, order)
 			}
 		case "entries":
-			entries, err = readEntries(d, what, order)
+			entries, err = d.Entries(what, order)
 		default:
 			err = d.Errorf("unknown key %q in %s; the keys are order and entries", key, what)
 		}
@@ -115,28 +115,4 @@ func readMatrix(d jsonwalk.Decoder, what string, order int) (linalg.Sym, error) 
 		err = d.Errorf("%s needs both an order and entries", what)
 	}
 	return linalg.SparseSym(order, entries), err
-}
-
-func readEntries(d jsonwalk.Decoder, what string, order int) ([]linalg.Entry, error) {
-	var entries []linalg.Entry
-	var fields []float64
-	seen := map[[2]int32]bool{}
-	err := d.Array("entries", func() (err error) {
-		switch fields, err = d.Numbers("an entry", fields[:0]); {
-		case err != nil:
-			return err
-		case len(fields) != 3:
-			return d.Errorf("an entry has three numbers (row, column, value), but this one has %d", len(fields))
-		case !jsonwalk.IsIndex(fields[0], order) || !jsonwalk.IsIndex(fields[1], order):
-			return d.Errorf("position (%v, %v) is out of range in %s, which has order %d", fields[0], fields[1], what, order)
-		}
-		row, col := int32(max(fields[0], fields[1]))-1, int32(min(fields[0], fields[1]))-1
-		if seen[[2]int32{row, col}] {
-			return d.Errorf("duplicate entry: %s already has position (%v, %v), or its mirror image", what, fields[0], fields[1])
-		}
-		seen[[2]int32{row, col}] = true
-		entries = append(entries, linalg.Entry{Row: row, Col: col, Val: fields[2]})
-		return nil
-	})
-	return entries, err
 }

@@ -15,25 +15,32 @@ import (
 type Decoder struct {
 	name   string
 	text   []byte
+	base   int64 // where in text the tokens begin
 	tokens *json.Decoder
 }
 
 // New refuses bad syntax, so that the methods meet only well-formed JSON, nested at most 10,000 deep.
 func New(name string, text []byte) (Decoder, error) {
-	d := Decoder{name: name, text: text}.restart()
+	d := Decoder{name: name, text: text}.from(0)
 	return d, d.checkSyntax()
 }
 
-// restart returns another Decoder, at the beginning of the text.
-func (d Decoder) restart() Decoder {
-	d.tokens = json.NewDecoder(bytes.NewReader(d.text))
+func (d Decoder) from(offset int64) Decoder {
+	d.base, d.tokens = offset, json.NewDecoder(bytes.NewReader(d.text[offset:]))
 	d.tokens.UseNumber()
 	return d
 }
 
+func (d Decoder) offset() int64 { return d.base + d.tokens.InputOffset() }
+
+// ahead returns another Decoder that reads the next value.
+func (d Decoder) ahead() Decoder {
+	return d.from(int64(len(d.text) - len(bytes.TrimLeft(d.text[d.offset():], " \t\r\n,:"))))
+}
+
 // Errorf returns an error at the line reached.
 func (d Decoder) Errorf(format string, args ...any) error {
-	return d.errorAt(d.tokens.InputOffset(), format, args...)
+	return d.errorAt(d.offset(), format, args...)
 }
 
 func (d Decoder) errorAt(offset int64, format string, args ...any) error {
@@ -122,19 +129,26 @@ func (d Decoder) Numbers(what string, values []float64) ([]float64, error) {
 	return values, err
 }
 
-// Text reads a string.
-func (d Decoder) Text(what string) (string, error) {
-	token, err := d.tokens.Token()
-	text, ok := token.(string)
-	if err == nil && !ok {
-		err = d.Errorf("%s must be a string, not %s", what, describe(token))
-	}
-	return text, err
-}
-
 // Peek returns the first byte of the next value, such as '[' or the 'n' of null.
-func (d Decoder) Peek() byte {
-	return bytes.TrimLeft(d.text[d.tokens.InputOffset():], " \t\r\n,:")[0]
+func (d Decoder) Peek() byte { return d.text[d.ahead().base] }
+
+// Size reads ahead to a member of the object that comes next: a whole number from 1 to
+// limit, on which other members depend. The Decoder does not move.
+func (d Decoder) Size(what, key string, limit int) (int, error) {
+	d, size := d.ahead(), 0.0
+	err := d.Object(what, func(found string) (err error) {
+		if found != key {
+			return d.Skip()
+		}
+		if size, err = d.Number(key); err == nil && !IsIndex(size, limit) {
+			err = d.Errorf("%s must be a whole number from 1 to %d, not %v", key, limit, size)
+		}
+		return err
+	})
+	if err == nil && size == 0 {
+		err = d.errorAt(d.base, "%s needs the key %q", what, key)
+	}
+	return int(size), err
 }
 
 func describe(token json.Token) string {

@@ -5,7 +5,7 @@ import "encoding/json"
 // Declares reports whether the text is an object whose key "format" has this name. Its "version"
 // must then be at most the one given. The Decoder does not move.
 func (d Decoder) Declares(what, formatName string, version int) (bool, error) {
-	d = d.restart()
+	d = d.from(0)
 	var format, declared any
 	var versionEnd int64
 	err := d.Object(what, func(key string) error {

@@ -1,0 +1,56 @@
+package jsonwalk
+
+import "github.com/labrun-opt/labrun/core/linalg"
+
+// Rows reads an array of rows of one length, of at most limit numbers in all.
+func (d Decoder) Rows(what string, limit int) (linalg.Matrix, error) {
+	var rows, cols int
+	var data []float64
+	err := d.Array(what, func() error {
+		rows++
+		err := d.Array("a row of "+what, func() error {
+			if len(data) == limit {
+				return d.Errorf("%s has more than %d entries", what, limit)
+			}
+			v, err := d.Number(what)
+			data = append(data, v)
+			return err
+		})
+		if rows == 1 {
+			cols = len(data)
+		}
+		if length := len(data) - (rows-1)*cols; err == nil && length != cols {
+			return d.Errorf("row %d of %s has length %d, and row 1 has length %d", rows, what, length, cols)
+		}
+		return err
+	})
+	if err != nil {
+		return linalg.Matrix{}, err
+	}
+	return linalg.View(rows, cols, data), nil
+}
+
+// Entries reads one triangle of a symmetric matrix as [row, column, value], counted from 1.
+func (d Decoder) Entries(what string, order int) ([]linalg.Entry, error) {
+	var entries []linalg.Entry
+	var fields []float64
+	seen := map[[2]int32]bool{}
+	err := d.Array("entries", func() (err error) {
+		switch fields, err = d.Numbers("an entry", fields[:0]); {
+		case err != nil:
+			return err
+		case len(fields) != 3:
+			return d.Errorf("an entry has three numbers (row, column, value), but this one has %d", len(fields))
+		case !IsIndex(fields[0], order) || !IsIndex(fields[1], order):
+			return d.Errorf("position (%v, %v) is out of range in %s, which has order %d", fields[0], fields[1], what, order)
+		}
+		row, col := int32(max(fields[0], fields[1]))-1, int32(min(fields[0], fields[1]))-1
+		if seen[[2]int32{row, col}] {
+			return d.Errorf("duplicate entry: %s already has position (%v, %v), or its mirror image", what, fields[0], fields[1])
+		}
+		seen[[2]int32{row, col}] = true
+		entries = append(entries, linalg.Entry{Row: row, Col: col, Val: fields[2]})
+		return nil
+	})
+	return entries, err
+}

@@ -1,0 +1,24 @@
+package problems
+
+import (
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/matfile"
+)
+
+// matFormat is a kind of MAT file that has no options.
+func matFormat(what string, holds func(*matfile.Array) bool, read func(*matfile.Array) (problem.Problem, error)) format {
+	return format{
+		what: what, endings: []string{".mat"},
+		holds: func(src *source) (bool, error) {
+			file, err := src.mat()
+			return err == nil && holds(file), err
+		},
+		open: func(src *source, _ Options) (problem.Problem, error) {
+			file, err := src.mat()
+			if err != nil {
+				return nil, err
+			}
+			return read(file)
+		},
+	}
+}

@@ -1,0 +1,26 @@
+package problems
+
+import (
+	"strconv"
+
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/pmi"
+)
+
+func init() {
+	register(matFormat("PENLAB's struct bmidata or pmidata", pmi.HoldsMAT, pmi.ReadMAT))
+	register(format{
+		what: "a polynomial problem (the format " + pmi.FormatName + ")", endings: []string{".json"},
+		holds: func(src *source) (bool, error) {
+			members, err := src.jsonKeys()
+			return string(members["format"]) == strconv.Quote(pmi.FormatName) || members["inequalities"] != nil, err
+		},
+		open: func(src *source, _ Options) (problem.Problem, error) {
+			text, err := src.text()
+			if err != nil {
+				return nil, err
+			}
+			return pmi.ParseJSON(src.path, text)
+		},
+	})
+}
