@@ -13,6 +13,8 @@ import (
 type direction struct {
 	d  []float64 // the change of x, then of v
 	dP float64
+	// kept is the share of the residual ∇f + adj(W) that the direction leaves.
+	kept float64
 	dT *model.Tangent // dP·I - op(d)
 	dW model.BlockDiag
 	// target is the Y of the equation T·(W + dW) = κ·I + Y + op(d)·W.
@@ -48,6 +50,7 @@ func (s *path) predict() error {
 		dP = 0
 	}
 	s.target.Combine(s.penalty, s.w, 0, s.w)
+	s.kept = 0
 	return s.solveFor(0, dP)
 }
 
@@ -55,6 +58,7 @@ func (s *path) predict() error {
 // the predictor left out, and returns the step lengths. The further the predictor
 // reached, the nearer to the boundary they go.
 func (s *path) correct(kappa, dP, reach float64) (a, b float64, err error) {
+	s.kept = s.residualToKeep(kappa)
 	s.dT.Mul(s.dW, s.target)
 	s.target.Combine(s.penalty, s.w, -1, s.target)
 	for range 2 {
@@ -79,6 +83,7 @@ func (s *path) solveFor(kappa, dP float64) (err error) {
 	gradient := slices.Concat(s.model.Gradient, s.at.C.Free)
 	s.model.AddEqualityAdjoint(1, s.w.Free, gradient)
 	s.model.AddAdjoint(kappa, s.z, gradient)
+	linalg.Axpy(-s.kept, s.residual, gradient[:s.model.N])
 	s.model.AddAdjointOfProduct(1, s.z, s.target, gradient)
 	if s.d, err = s.system.descend(gradient, s.options.SolveTolerance); err != nil {
 		return err
@@ -98,7 +103,7 @@ func (s *path) solveFor(kappa, dP float64) (err error) {
 func (s *path) refine() error {
 	residual := func(dW model.BlockDiag) ([]float64, float64) {
 		r := make([]float64, len(s.d))
-		copy(r, s.residual)
+		linalg.Axpy(1-s.kept, s.residual, r[:s.model.N])
 		s.model.AddAdjoint(1, dW, r)
 		s.model.ZeroFixed(r)
 		return r, linalg.Norm2(r)
@@ -125,6 +130,17 @@ func (s *path) refine() error {
 	}
 	s.dT.Set(-1, s.d, s.dP)
 	return nil
+}
+
+// residualToKeep stops the residual from falling far below both what matters and the gap.
+// If no strictly feasible W exists, x grows like gap/residual, and rounding grows with it.
+func (s *path) residualToKeep(kappa float64) float64 {
+	if s.secondPhase {
+		return 0
+	}
+	gap := kappa * s.order
+	harmless := min(OptimalError/100, gap/(1+math.Abs(s.at.F))) * s.model.GradientScale()
+	return min(shrinkage(harmless, linalg.Norm2(s.residual)), shrinkage(gap/2, math.Abs(linalg.Dot(s.at.X, s.residual))))
 }
 
 // stepsToBoundary returns the lengths, at most 1, that take T and W the given share
