@@ -8,14 +8,19 @@ import (
 
 // remedies change the options for a new attempt at a nonlinear problem. They keep the
 // components, so that a comparison of components stays one.
-var remedies = []func(*MultiplierMethod){
+var remedies = []func(m *MultiplierMethod, hasMatrices bool){
 	// F can be unbounded below outside the feasible set, unless the penalties are stiff.
-	func(m *MultiplierMethod) {
+	func(m *MultiplierMethod, _ bool) {
 		m.InitialMultiplier, m.InitialPenalty = 100*m.InitialMultiplier, m.InitialPenalty/100
 	},
 	// The gradients at the start can be no guide to the scales at the solution.
-	func(m *MultiplierMethod) {
+	// Matrices are never scaled, so for them that alone would repeat the first attempt.
+	// Their penalty gets softer, as Newton's method crawls along a stiff one that curves.
+	func(m *MultiplierMethod, hasMatrices bool) {
 		m.GradientLimit, m.EstimateV, m.InitialBarrier = 0, false, 100*m.InitialBarrier
+		if hasMatrices {
+			m.InitialMultiplier /= 10
+		}
 	},
 }
 
@@ -31,7 +36,7 @@ func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 			return err
 		}
 		options := *method
-		remedy(&options)
+		remedy(&options, r.model.PenalizedBlocks > 0)
 		r.progress.Retries++
 		last = options.attempt(r, start)
 	}
