@@ -1,3 +1,6 @@
-// Package plugins is reserved for components that run in a process of their own.
-// It has no code yet. To add a component in process, see components.Catalog.Add.
+// Package plugins runs components and problems in a process of their own.
+//
+// A plugin is a program whose main function calls [Serve] with the same specs that
+// would register its components in process. A host calls [Open], and adds the
+// [Plugin.Specs] to its catalogue. docs/protocol.md describes what passes between them.
 package plugins
