@@ -1,6 +1,7 @@
 package components
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -48,20 +49,42 @@ func (c *Catalog) Select(config Config, s problem.Structure) (Selection, error) 
 	return selection, nil
 }
 
-// Pipeline makes new components for one run. Observers that print do so to log.
+// Pipeline makes new components for one run. Observers that print do so to log. The
+// caller closes those that are an io.Closer, as a plugin's are.
 func (s Selection) Pipeline(log io.Writer) (core.Pipeline, error) {
+	made, err := s.create(log)
+	if err != nil {
+		return core.Pipeline{}, err
+	}
 	var pipe core.Pipeline
+	for i, part := range s.Parts {
+		part.Slot.fill(&pipe, made[i])
+	}
+	return pipe, nil
+}
+
+// create makes a component of its slot's type for each part.
+func (s Selection) create(log io.Writer) (made []any, err error) {
 	for _, part := range s.Parts {
 		component, err := part.Spec.New(part.Options)
 		if err != nil {
-			return core.Pipeline{}, err
+			return nil, errors.Join(err, closeAll(made))
 		}
-		if !part.Slot.fill(&pipe, component) {
-			return core.Pipeline{}, fmt.Errorf("component %s is a %T, which does not fit the slot %s", part.Spec.Name, component, part.Slot.Name)
+		if made = append(made, component); !part.Slot.fill(&core.Pipeline{}, component) {
+			return nil, errors.Join(fmt.Errorf("component %s is a %T, which does not fit the slot %s", part.Spec.Name, component, part.Slot.Name), closeAll(made))
 		}
 		if printer, ok := component.(observer.Printer); ok {
 			printer.SetOutput(log)
 		}
 	}
-	return pipe, nil
+	return made, nil
+}
+
+func closeAll(components []any) (err error) {
+	for _, component := range components {
+		if closer, ok := component.(io.Closer); ok {
+			err = errors.Join(err, closer.Close())
+		}
+	}
+	return err
 }

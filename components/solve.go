@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 
-	"github.com/labrun-opt/labrun/components/observer"
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/problem"
 )
@@ -29,6 +28,7 @@ type Run struct {
 	Start     problem.Solution
 	Log       io.Writer       // where the configured observers print
 	Observers []core.Observer // more observers, which the caller closes
+	Timings   *Timings        // the time in each component is added to it
 
 	// Starts is the number of starts: the given one, and then random ones around it
 	// that depend only on Seed. The result is the best optimal one, or else the one with
@@ -44,6 +44,10 @@ func (c *Catalog) Solve(ctx context.Context, p problem.Problem, config Config, r
 	if run.Starts < 0 {
 		return Selection{}, core.Result{}, fmt.Errorf("the number of starts is %d", run.Starts)
 	}
+	if w, ok := p.(waiter); ok {
+		w.SetContext(ctx)
+		defer w.SetContext(context.Background())
+	}
 	structure, err := p.Structure()
 	if err != nil {
 		return Selection{}, core.Result{}, err
@@ -58,31 +62,52 @@ func (c *Catalog) Solve(ctx context.Context, p problem.Problem, config Config, r
 	return follow(ctx, plan, p, structure, run)
 }
 
+// waiter is a component or problem in another process, whose calls a context must bound.
+type waiter interface{ SetContext(context.Context) }
+
+// structureUser is an observer that wants to know the problem.
+type structureUser interface{ SetProblem(problem.Structure) }
+
+// remoteProblem is a problem of a plugin. No other is timed.
+type remoteProblem interface {
+	remote
+	Name() string
+}
+
 // solve makes one start, with new components.
 func (s Selection) solve(ctx context.Context, p problem.Problem, structure problem.Structure, run Run, start problem.Solution) (core.Result, error) {
-	pipe, err := s.Pipeline(run.Log)
+	made, err := s.create(run.Log)
 	if err != nil {
 		return core.Result{}, err
 	}
-	made := pipe.Observers
-	pipe.Observers = append(pipe.Observers, run.Observers...)
-	for _, o := range pipe.Observers {
-		if table, ok := o.(*observer.Table); ok {
-			table.SetProblem(structure)
+	introduce := func(component any) {
+		if w, ok := component.(waiter); ok {
+			w.SetContext(ctx)
+		}
+		if user, ok := component.(structureUser); ok {
+			user.SetProblem(structure)
 		}
 	}
+	var pipe core.Pipeline
+	var watch stopwatch
+	for i, part := range s.Parts {
+		introduce(made[i])
+		part.Slot.fill(&pipe, watch.time(part, made[i]))
+	}
+	for _, o := range run.Observers {
+		introduce(o)
+		pipe.Observers = append(pipe.Observers, o)
+	}
+	if r, ok := p.(remoteProblem); ok {
+		p = timedProblem{watch.open("problem", r.Name(), r), p}
+	}
 	result, err := core.SolveFrom(ctx, p, pipe, start)
+	watch.addTo(run.Timings)
+	if result.Status == core.Failed && ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		result.Status = core.TimeLimit // a plugin was cut off, and may have been merely slow
+	}
 	if unclosed := closeAll(made); unclosed != nil {
 		err = errors.Join(err, unclosed)
 	}
 	return result, err
-}
-
-func closeAll(observers []core.Observer) (err error) {
-	for _, o := range observers {
-		if closer, ok := o.(io.Closer); ok {
-			err = errors.Join(err, closer.Close())
-		}
-	}
-	return err
 }

@@ -72,6 +72,9 @@ func evaluate[R any](p *Problem, call string, do func() (R, error)) (R, error) {
 	return result, p.remote.blame(call, err)
 }
 
+// Name is the name that its plugin gives it.
+func (p *Problem) Name() string { return p.remote.name }
+
 // Structure implements problem.Problem.
 func (p *Problem) Structure() (problem.Structure, error) { return p.checked.Structure, nil }
 

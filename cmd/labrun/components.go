@@ -9,12 +9,17 @@ import (
 
 func newComponentsCommand(catalog *components.Catalog) *cobra.Command {
 	var asJSON bool
+	var plugins pluginFlag
 	cmd := &cobra.Command{
-		Use:   "components",
-		Short: "List the slots, components, options and presets",
-		Args:  cobra.NoArgs,
+		Use:     "components",
+		Short:   "List the slots, components, options and presets",
+		Example: "  labrun components\n  labrun components --plugin ./mysearch --json",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			l, err := listing.New(catalog)
+			if err := plugins.load(cmd, catalog); err != nil {
+				return err
+			}
+			l, err := listing.New(catalog, plugins.Problems()...)
 			if err != nil {
 				return err
 			}
@@ -25,5 +30,6 @@ func newComponentsCommand(catalog *components.Catalog) *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	plugins.register(cmd)
 	return cmd
 }

@@ -3,12 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/internal/record"
 	"github.com/labrun-opt/labrun/internal/solve"
 )
 
@@ -16,6 +18,7 @@ import (
 type solverFlags struct {
 	request  solve.Request
 	settings []string
+	plugins  pluginFlag
 	threads  int
 	json     bool
 }
@@ -25,6 +28,7 @@ func (f *solverFlags) register(cmd *cobra.Command, catalog *components.Catalog) 
 	flags.SortFlags = false
 	flags.StringVar(&f.request.Config.Preset, "preset", components.DefaultPreset, "the `NAME` of the settings to start from: "+strings.Join(catalog.PresetNames(), ", "))
 	flags.StringArrayVar(&f.settings, "set", nil, "`SLOT=NAME` or SLOT.OPTION=VALUE; may be repeated (see \"labrun components\")")
+	f.plugins.register(cmd)
 	flags.IntVar(&f.threads, "threads", 0, "use at most `N` cores (default: all)")
 	flags.DurationVar(&f.request.TimeLimit, "time-limit", 0, "return the best point after this `TIME`, such as 60s or 10m")
 	flags.StringVar(&f.request.Start, "start", "", "start from the solution saved in `FILE`")
@@ -36,7 +40,8 @@ func (f *solverFlags) register(cmd *cobra.Command, catalog *components.Catalog) 
 	flags.BoolVarP(&f.request.Quiet, "quiet", "q", false, "print no iteration table")
 }
 
-// apply checks the flags, bounds the cores of the process and returns the request.
+// apply checks the flags, bounds the cores of the process, adds the components of the
+// plugins to the catalogue and returns the request. Call it once; the request serves many solves.
 func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (solve.Request, error) {
 	request := f.request
 	for _, name := range []string{"preset", "start", "solution", "trace"} {
@@ -64,7 +69,25 @@ func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (so
 	if request.Log = cmd.OutOrStdout(); f.json {
 		request.Log = cmd.ErrOrStderr()
 	}
+	if err := f.plugins.load(cmd, catalog); err != nil {
+		return request, err
+	}
 	return request, request.CheckConfig(catalog)
+}
+
+// finish prints the summary, or with --json the object, which is a record.Record or a
+// struct that embeds one. It returns what the command returns; err is that of the solve.
+func (f *solverFlags) finish(cmd *cobra.Command, object any, summary string, succeeded bool, err error) error {
+	var unprinted error
+	if f.json {
+		unprinted = record.Write(cmd.OutOrStdout(), object)
+	} else {
+		_, unprinted = io.WriteString(cmd.OutOrStdout(), summary)
+	}
+	if err = errors.Join(err, unprinted); err != nil || !succeeded {
+		return unsuccessful{err}
+	}
+	return nil
 }
 
 // limitThreads bounds the cores of the process; 0 is no bound.

@@ -16,8 +16,9 @@ import (
 
 // Listing is a catalogue as plain data.
 type Listing struct {
-	Slots   []slot   `json:"slots"`
-	Presets []preset `json:"presets"`
+	Slots    []slot      `json:"slots"`
+	Presets  []preset    `json:"presets"`
+	Problems []component `json:"problems,omitempty"`
 }
 
 type slot struct {
@@ -52,9 +53,12 @@ type preset struct {
 	Nonlinear []string `json:"nonlinear,omitempty"`
 }
 
-// New lists a catalogue.
-func New(catalog *components.Catalog) (Listing, error) {
+// New lists a catalogue, and the problems that plugins offer.
+func New(catalog *components.Catalog, problems ...registry.Spec) (Listing, error) {
 	var l Listing
+	for _, spec := range problems {
+		l.Problems = append(l.Problems, describe(spec))
+	}
 	for _, s := range catalog.Slots() {
 		entry := slot{Name: s.Name, Doc: s.Doc, Methods: s.Methods, List: s.List}
 		if s.Name == core.MethodSlot.Name {

@@ -5,6 +5,8 @@ import (
 	"io"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/labrun-opt/labrun/internal/safetext"
 )
 
 const lineWidth = 100
@@ -16,12 +18,11 @@ func (l Listing) WriteText(w io.Writer) error {
 	for _, s := range l.Slots {
 		b.WriteString("\n")
 		wrap(&b, 0, s.Name+": "+s.summary())
-		for _, c := range s.Components {
-			wrap(&b, 2, c.Name+": "+c.Doc)
-			for _, o := range c.Options {
-				wrap(&b, 6, fmt.Sprintf("%s = %v (%s) %s", o.Name, o.Default, o.allowed(), o.Doc))
-			}
-		}
+		writeComponents(&b, s.Components)
+	}
+	if len(l.Problems) > 0 {
+		b.WriteString("\nproblems, for --problem NAME and --option NAME=VALUE\n")
+		writeComponents(&b, l.Problems)
 	}
 	b.WriteString("\npresets, for --preset NAME\n")
 	for _, p := range l.Presets {
@@ -34,10 +35,20 @@ func (l Listing) WriteText(w io.Writer) error {
 	return err
 }
 
+func writeComponents(b *strings.Builder, components []component) {
+	for _, c := range components {
+		wrap(b, 2, c.Name+": "+c.Doc)
+		for _, o := range c.Options {
+			wrap(b, 6, fmt.Sprintf("%s = %v (%s) %s", o.Name, o.Default, o.allowed(), o.Doc))
+		}
+	}
+}
+
 // wrap writes a paragraph whose later lines hang under the first.
 func wrap(b *strings.Builder, indent int, text string) {
 	line := strings.Repeat(" ", indent)
 	for i, word := range strings.Fields(text) {
+		word = safetext.Line(word) // a plugin may have written it
 		switch {
 		case i == 0:
 		case utf8.RuneCountInString(line+word) >= lineWidth:

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core"
@@ -29,6 +30,7 @@ type Record struct {
 	Method string `json:"method"`
 	// Components has the form of a variant: a table of options for each slot, or a list of such.
 	Components map[string]any `json:"components"`
+	Timings    []Timing       `json:"timings,omitempty"`
 
 	X   []Number `json:"x"`
 	Ray []Number `json:"ray,omitempty"`
@@ -41,6 +43,15 @@ type Errors struct {
 	Feasibility     Number `json:"feasibility"`
 	Gap             Number `json:"gap"`
 	Complementarity Number `json:"complementarity"`
+}
+
+// Timing is the time in one component.
+type Timing struct {
+	Slot      string  `json:"slot"`
+	Name      string  `json:"name"`
+	Calls     int     `json:"calls"`
+	Seconds   float64 `json:"seconds"`
+	Transport float64 `json:"transport_seconds"`
 }
 
 // New describes a finished solve, in which the given number of starts ran.
@@ -56,6 +67,28 @@ func New(selection components.Selection, result core.Result, starts int) Record 
 	}
 }
 
+// AddEffort counts the work of another solve that went into the same answer.
+func (r *Record) AddEffort(other Record) {
+	r.OuterIterations += other.OuterIterations
+	r.NewtonSteps += other.NewtonSteps
+	r.Seconds += other.Seconds
+	r.Starts += other.Starts
+	r.Retries += other.Retries
+	var totals components.Timings
+	for _, t := range slices.Concat(r.Timings, other.Timings) {
+		totals.Add(components.Timing(t))
+	}
+	r.SetTimings(totals)
+}
+
+// SetTimings records the time in components.
+func (r *Record) SetTimings(timings components.Timings) {
+	r.Timings = nil
+	for _, t := range timings {
+		r.Timings = append(r.Timings, Timing(t))
+	}
+}
+
 // Failure describes a solve that gave no point.
 func Failure(message string) Record {
 	nan := Number(math.NaN())
@@ -63,10 +96,13 @@ func Failure(message string) Record {
 }
 
 // Write writes the record as one line of JSON.
-func (r Record) Write(w io.Writer) error {
+func (r Record) Write(w io.Writer) error { return Write(w, r) }
+
+// Write writes one line of JSON. The object may be a struct that embeds a Record and adds keys.
+func Write(w io.Writer, object any) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(r)
+	return encoder.Encode(object)
 }
 
 func describe(selection components.Selection) map[string]any {

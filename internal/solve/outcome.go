@@ -30,5 +30,10 @@ func (o Outcome) Summary() string {
 	case o.Retries > 0:
 		text += fmt.Sprintf("retries    %d\n", o.Retries)
 	}
+	for _, t := range o.Timings {
+		if t.Transport > 0 {
+			text += fmt.Sprintf("plugin     %s %s: %d calls, %.3f s in it and %.3f s in transport\n", t.Slot, t.Name, t.Calls, t.Seconds, t.Transport)
+		}
+	}
 	return text
 }

@@ -57,7 +57,7 @@ func (r Request) Run(ctx context.Context, catalog *components.Catalog, p problem
 func (r Request) Solve(ctx context.Context, catalog *components.Catalog, p problem.Problem) (Outcome, error) {
 	var outcome Outcome
 	starts := 0
-	run := components.Run{Start: r.From, Log: r.Log, Starts: r.Starts, Seed: r.Seed}
+	run := components.Run{Start: r.From, Log: r.Log, Starts: r.Starts, Seed: r.Seed, Timings: new(components.Timings)}
 	run.AfterStart = func(result core.Result, best bool) {
 		if starts++; best {
 			outcome.bestStart, outcome.bestRetries = starts, result.Retries
@@ -93,6 +93,7 @@ func (r Request) Solve(ctx context.Context, catalog *components.Catalog, p probl
 		err = errors.Join(err, problems.SaveSolution(r.Solution, p, result.Solution))
 	}
 	outcome.Record, outcome.Solution = record.New(selection, result, starts), result.Solution
+	outcome.SetTimings(*run.Timings)
 	return outcome, err
 }
 

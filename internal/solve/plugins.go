@@ -1,0 +1,155 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/plugins"
+	"github.com/labrun-opt/labrun/problems"
+)
+
+// Plugins is a set of running plugins. The zero value is empty.
+type Plugins struct {
+	running  []*plugins.Plugin
+	problems []offer
+	opened   []*plugins.Problem
+}
+
+type offer struct {
+	spec   registry.Spec
+	plugin *plugins.Plugin
+}
+
+// LoadPlugins starts the plugins and adds their components to the catalogue. They take over
+// the process's limit on cores, so set that first. The context bounds only their start.
+func LoadPlugins(ctx context.Context, catalog *components.Catalog, paths []string) (*Plugins, error) {
+	loaded := &Plugins{}
+	for i, path := range paths {
+		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return sameFile(earlier, path) }) {
+			continue
+		}
+		if err := loaded.add(ctx, catalog, path); err != nil {
+			loaded.Close()
+			return nil, err
+		}
+	}
+	return loaded, nil
+}
+
+func (ps *Plugins) add(ctx context.Context, catalog *components.Catalog, path string) error {
+	if path == "" {
+		return errors.New("the path of a plugin is empty")
+	}
+	plugin, err := plugins.Open(ctx, path)
+	if err != nil {
+		return err
+	}
+	ps.running = append(ps.running, plugin)
+	if err := catalog.Add(plugin.Specs()...); err != nil {
+		return fmt.Errorf("plugin %s: %w", path, err)
+	}
+	for _, spec := range plugin.Problems() {
+		if slices.Contains(ps.problemNames(), spec.Name) {
+			return fmt.Errorf("plugin %s: another plugin already has a problem named %s", path, spec.Name)
+		}
+		ps.problems = append(ps.problems, offer{spec, plugin})
+	}
+	return nil
+}
+
+// Close ends the plugins, and with them their problems.
+func (ps *Plugins) Close() {
+	for _, plugin := range ps.running {
+		plugin.Close()
+	}
+	for _, p := range ps.opened {
+		_ = p.Close() // with the plugin gone, it only frees memory
+	}
+}
+
+// Problems lists the problems that the plugins offer.
+func (ps *Plugins) Problems() []registry.Spec {
+	var specs []registry.Spec
+	for _, o := range ps.problems {
+		specs = append(specs, o.spec)
+	}
+	return specs
+}
+
+func (ps *Plugins) problemNames() []string {
+	var names []string
+	for _, o := range ps.problems {
+		names = append(names, o.spec.Name)
+	}
+	return names
+}
+
+// OpenProblem makes a plugin's problem, which lasts until Close. The name may be empty
+// if there is only one. The context bounds only this call.
+func (ps *Plugins) OpenProblem(ctx context.Context, name string, options problems.Options) (problem.Problem, error) {
+	o, resolved, err := ps.prepare(name, options)
+	if err != nil {
+		return nil, err
+	}
+	p, err := o.plugin.NewProblem(ctx, o.spec.Name, resolved)
+	if err != nil {
+		return nil, err
+	}
+	ps.opened = append(ps.opened, p)
+	return p, nil
+}
+
+// CheckProblem refuses what OpenProblem would refuse, without making the problem. It returns
+// the options as they will be used: in their own types, with defaults.
+func (ps *Plugins) CheckProblem(name string, options problems.Options) (problems.Options, error) {
+	_, resolved, err := ps.prepare(name, options)
+	return resolved, err
+}
+
+func (ps *Plugins) prepare(name string, options problems.Options) (offer, problems.Options, error) {
+	names := ps.problemNames()
+	at := slices.Index(names, name)
+	switch {
+	case len(names) == 0:
+		return offer{}, nil, errors.New("no plugin offers a problem")
+	case name == "" && len(names) == 1:
+		at = 0
+	case name == "":
+		return offer{}, nil, fmt.Errorf("the plugins offer several problems, so name one of %v", names)
+	case at < 0:
+		return offer{}, nil, registry.Unknown("problem", name, names)
+	}
+	resolved, err := resolve(ps.problems[at].spec, options)
+	if err != nil {
+		return offer{}, nil, fmt.Errorf("problem %s: %w", names[at], err)
+	}
+	return ps.problems[at], resolved, nil
+}
+
+func resolve(spec registry.Spec, given problems.Options) (problems.Options, error) {
+	resolved := problems.Options{}
+	for _, option := range spec.Options {
+		resolved[option.Name] = option.Default
+	}
+	for _, name := range slices.Sorted(maps.Keys(given)) {
+		option, known := spec.Option(name)
+		if !known {
+			return nil, registry.Unknown("problem option", name, slices.Sorted(maps.Keys(resolved)))
+		}
+		value, err := option.Check(given[name])
+		if text, isText := given[name].(string); isText {
+			value, err = option.Parse(text)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("problem option %s: %w", name, err)
+		}
+		resolved[name] = value
+	}
+	return resolved, nil
+}
