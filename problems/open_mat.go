@@ -5,20 +5,20 @@ import (
 	"github.com/labrun-opt/labrun/problems/matfile"
 )
 
-// matFormat is a kind of MAT file that has no options.
-func matFormat(what string, holds func(*matfile.Array) bool, read func(*matfile.Array) (problem.Problem, error)) format {
+// matFormat is a kind of MAT file.
+func matFormat(what string, holds func(*matfile.Array) bool, read func(*matfile.Array, Options) (problem.Problem, error), options ...option) format {
 	return format{
-		what: what, endings: []string{".mat"},
+		what: what, endings: []string{".mat"}, options: options,
 		holds: func(src *source) (bool, error) {
 			file, err := src.mat()
 			return err == nil && holds(file), err
 		},
-		open: func(src *source, _ Options) (problem.Problem, error) {
+		open: func(src *source, options Options) (problem.Problem, error) {
 			file, err := src.mat()
 			if err != nil {
 				return nil, err
 			}
-			return read(file)
+			return read(file, options)
 		},
 	}
 }

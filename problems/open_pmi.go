@@ -4,11 +4,13 @@ import (
 	"strconv"
 
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/matfile"
 	"github.com/labrun-opt/labrun/problems/pmi"
 )
 
 func init() {
-	register(matFormat("PENLAB's struct bmidata or pmidata", pmi.HoldsMAT, pmi.ReadMAT))
+	register(matFormat("PENLAB's struct bmidata or pmidata", pmi.HoldsMAT,
+		func(file *matfile.Array, _ Options) (problem.Problem, error) { return pmi.ReadMAT(file) }))
 	register(format{
 		what: "a polynomial problem (the format " + pmi.FormatName + ")", endings: []string{".json"},
 		holds: func(src *source) (bool, error) {

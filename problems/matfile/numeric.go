@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // mostFilled is the most entries that a sparse array may have when it is asked for as a dense one.
@@ -131,6 +132,32 @@ func (a *Array) FiniteSparse() (linalg.Sparse, error) {
 		}
 	}
 	return s, err
+}
+
+// Nonzeros is FiniteSparse as a list, column by column.
+func (a *Array) Nonzeros() ([]linalg.Entry, error) {
+	s, err := a.FiniteSparse()
+	var entries []linalg.Entry
+	for j := range s.Cols() {
+		rows, values := s.Column(j)
+		for k, i := range rows {
+			entries = append(entries, linalg.Entry{Row: i, Col: int32(j), Val: values[k]})
+		}
+	}
+	return entries, err
+}
+
+// Symmetric returns a finite matrix whose triangles agree up to rounding.
+func (a *Array) Symmetric() (linalg.Sym, error) {
+	entries, err := a.Nonzeros()
+	if err != nil {
+		return linalg.Sym{}, err
+	}
+	s, err := triangles.Merge(a.rows, a.cols, entries)
+	if err != nil {
+		return s, a.Errorf("%w", err)
+	}
+	return s, nil
 }
 
 // sortColumn serves writers other than MATLAB, which may store a column's rows in any order.

@@ -8,6 +8,7 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/problems/internal/jsonwalk"
 	"github.com/labrun-opt/labrun/problems/internal/suggest"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // FormatName is the value of the key "format" in the JSON form.
@@ -215,7 +216,7 @@ func (r *jsonReader) readMatrix(what string, largest int) (linalg.Sym, error) {
 		if err != nil {
 			return linalg.Sym{}, err
 		}
-		s, err := symmetric(m.Rows, m.Cols, denseEntries(m))
+		s, err := triangles.MergeDense(m)
 		if err != nil {
 			return s, r.Errorf("%s: %v", what, err)
 		}

@@ -72,7 +72,7 @@ func (d *Data) readObjective(s *matfile.Array) (err error) {
 	if rows, cols := h.Size(); rows != d.Variables || cols != rows {
 		return h.Errorf("it is %d×%d, and Nx is %d", rows, cols, d.Variables)
 	}
-	d.Hessian, err = matSymmetric(h)
+	d.Hessian, err = h.Symmetric()
 	return err
 }
 
@@ -84,7 +84,7 @@ func (d *Data) readConstraints(s *matfile.Array) error {
 			return b.Errorf("it is %d×%d; want a column for each of the %d variables, and at most %d rows", rows, cols, d.Variables, maxVariables)
 		}
 		var err error
-		if entries, err = matEntries(b); err != nil {
+		if entries, err = b.Nonzeros(); err != nil {
 			return err
 		}
 		d.Constraints = make([]Constraint, rows)
@@ -146,7 +146,7 @@ func matInequality(cell *matfile.Array, variables int) (Inequality, error) {
 	if _, cols := midx.Size(); cols != len(matrices) {
 		return nil, midx.Errorf("it has %d columns for %d matrices in Q", cols, len(matrices))
 	}
-	factors, err := matEntries(midx)
+	factors, err := midx.Nonzeros()
 	if err != nil {
 		return nil, err
 	}
@@ -163,37 +163,11 @@ func matInequality(cell *matfile.Array, variables int) (Inequality, error) {
 		if err := checkOrder(order, first); err != nil {
 			return nil, matrix.Errorf("%w", err)
 		}
-		if inequality[j].Matrix, err = matSymmetric(matrix); err != nil {
+		if inequality[j].Matrix, err = matrix.Symmetric(); err != nil {
 			return nil, err
 		}
 	}
 	return inequality, nil
-}
-
-// matEntries returns the entries that are not zero, column by column.
-func matEntries(a *matfile.Array) ([]linalg.Entry, error) {
-	s, err := a.FiniteSparse()
-	var entries []linalg.Entry
-	for j := range s.Cols() {
-		rows, values := s.Column(j)
-		for k, i := range rows {
-			entries = append(entries, linalg.Entry{Row: i, Col: int32(j), Val: values[k]})
-		}
-	}
-	return entries, err
-}
-
-func matSymmetric(a *matfile.Array) (linalg.Sym, error) {
-	entries, err := matEntries(a)
-	if err != nil {
-		return linalg.Sym{}, err
-	}
-	rows, cols := a.Size()
-	s, err := symmetric(rows, cols, entries)
-	if err != nil {
-		return s, a.Errorf("%w", err)
-	}
-	return s, nil
 }
 
 func matVector(a *matfile.Array, length int) ([]float64, error) {

@@ -3,8 +3,6 @@ package pmi
 import (
 	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -62,19 +60,12 @@ func TestRefusedJSON(t *testing.T) {
 	}
 }
 
-// writeMAT has SciPy save the sample under each name, after the Python statement for it.
-const writeMAT = `
-import sys, numpy as np, scipy.io, scipy.sparse as sp
-def cell(*items):
-    c = np.empty(len(items), object)
-    for k, item in enumerate(items): c[k] = item
-    return c
-for path, change in zip(sys.argv[1::2], sys.argv[2::2]):
-    a = dict(midx=np.array([[0, 3], [0, 0], [0, 1], [0, 2]], np.uint8), Q=cell(np.array([[0., 1], [1, 1]]), sp.csc_matrix([[1., 0], [0, 0]])))
-    s = dict(name="é", Nx=3, xinit=np.ones((3, 1)), c=[0., 1, 0], H=sp.diags([0.125, 0, 0]).tocsc(), lbx=0, ubx=[np.inf, np.inf, 1], B=[[1, 1, 0]], ubg=3, lbg=[], Na=1, A=cell(a))
-    file = dict(pmidata=s)
-    exec(change)
-    scipy.io.savemat(path, file)
+// sampleMAT is the same problem for testenv.SaveMAT.
+const sampleMAT = `
+a = dict(midx=np.array([[0, 3], [0, 0], [0, 1], [0, 2]], np.uint8), Q=cell(np.array([[0., 1], [1, 1]]), sp.csc_matrix([[1., 0], [0, 0]])))
+s = dict(name="é", Nx=3, xinit=np.ones((3, 1)), c=[0., 1, 0], H=sp.diags([0.125, 0, 0]).tocsc(),
+         lbx=0, ubx=[np.inf, np.inf, 1], B=[[1, 1, 0]], ubg=3, lbg=[], Na=1, A=cell(a))
+file = dict(pmidata=s)
 `
 
 func TestMATFilesThatSciPyWrites(t *testing.T) {
@@ -97,22 +88,19 @@ func TestMATFilesThatSciPyWrites(t *testing.T) {
 		{"a['midx'] = [[0]]", "1 columns for 2 matrices"},
 		{"a['Q'][1] = np.eye(3)", "A{1}.Q{2}: the matrix has order 3"},
 	}
-	dir, args := t.TempDir(), []string{"-c", writeMAT}
-	path := func(k int) string { return filepath.Join(dir, fmt.Sprint(k, ".mat")) }
-	for k, c := range cases {
-		args = append(args, path(k), c[0])
+	var scripts []string
+	for _, c := range cases {
+		scripts = append(scripts, sampleMAT+c[0])
 	}
-	if output, err := exec.Command(testenv.Python(t, "scipy"), args...).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
-	}
-	for k, c := range cases {
-		file, err := matfile.Open(path(k))
+	for k, path := range testenv.SaveMAT(t, scripts...) {
+		c := cases[k]
+		file, err := matfile.Open(path)
 		if err != nil {
 			t.Fatal(err)
 		}
 		if p, err := ReadMAT(file); c[1] == "" {
 			expectSolution(t, p, err, 2, 0.5, 1)
-		} else if message := fmt.Sprint(err); !strings.HasPrefix(message, path(k)) || !strings.Contains(message, c[1]) {
+		} else if message := fmt.Sprint(err); !strings.HasPrefix(message, path) || !strings.Contains(message, c[1]) {
 			t.Errorf("after %s: got %v, want %q", c[0], err, c[1])
 		}
 	}
