@@ -11,43 +11,39 @@ import (
 	"github.com/labrun-opt/labrun/internal/store"
 )
 
-// outcomeTable accounts for every one of the runs, also those that the comparisons leave out.
-func outcomeTable(results *store.Results, runs []store.Run) *table.Table {
-	type tally struct {
-		runs, solved    int
-		unsolved, flags map[string]int
+// outcomeTable accounts for every run, also those that the comparisons leave out.
+func (sc *scope) outcomeTable(variants []*store.Variant) *table.Table {
+	t := &table.Table{
+		Caption: fmt.Sprintf("Solved means that the saved point has a KKT error of at most %g, whatever the solver said.", sc.Solved.KKT),
+		Header:  []string{"variant", "not solved", "flags", "solved", "runs"}, TextColumns: 3,
 	}
-	tallies := map[*store.Variant]*tally{}
-	for i := range results.Variants {
-		tallies[&results.Variants[i]] = &tally{unsolved: map[string]int{}, flags: map[string]int{}}
-	}
-	for i := range runs {
-		run, t := &runs[i], tallies[runs[i].Variant]
-		if t.runs++; run.Solved {
-			t.solved++
-		} else {
-			t.unsolved[outcome(run)]++
+	for _, v := range variants {
+		runs, outcomes, flags := 0, map[string]int{}, map[string]int{}
+		for _, p := range sc.members {
+			for _, in := range p.instances {
+				for _, run := range in.trials[v] {
+					runs++
+					outcomes[outcome(run)]++
+					for _, flag := range run.Flags {
+						flags[string(flag)]++
+					}
+				}
+			}
 		}
-		for _, flag := range run.Flags {
-			t.flags[string(flag)]++
-		}
+		solved := outcomes[solvedOutcome]
+		delete(outcomes, solvedOutcome)
+		t.Add(table.Text(v.Name), table.Text(listCounts(outcomes)), table.Text(listCounts(flags)), table.Count(solved), table.Count(runs))
 	}
-	out := &table.Table{
-		Caption: fmt.Sprintf("Every run. Solved means that the saved point has a KKT error of at most %g, whatever the solver said.", results.Solved.KKT),
-		Header:  []string{"variant", "not solved", "flags", "runs", "solved"}, TextColumns: 3,
-	}
-	for i := range results.Variants {
-		t := tallies[&results.Variants[i]]
-		out.Add(table.Text(results.Variants[i].Name), table.Text(listCounts(t.unsolved)), table.Text(listCounts(t.flags)), table.Count(t.runs), table.Count(t.solved))
-	}
-	return out
+	return t
 }
+
+const solvedOutcome = "solved"
 
 // outcome is "solved", or else the status, unless that would pass for a success.
 func outcome(run *store.Run) string {
 	switch {
 	case run.Solved:
-		return "solved"
+		return solvedOutcome
 	case slices.Contains(run.Flags, store.FalseClaim):
 		return "rejected"
 	}

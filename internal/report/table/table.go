@@ -35,17 +35,20 @@ func Text(text string) Cell { return Cell{Shown: text} }
 func Count(n int) Cell { return Cell{strconv.Itoa(n), strconv.Itoa(n)} }
 
 // Number returns a cell that shows three significant digits, or all those before the point.
-// A number that is not finite is missing.
 func Number(x float64) Cell {
+	_, power, _ := strings.Cut(strconv.FormatFloat(x, 'e', 2, 64), "e")
+	if exponent, _ := strconv.Atoi(power); -5 < exponent && exponent < 7 {
+		return Formatted("%."+strconv.Itoa(max(0, 2-exponent))+"f", x)
+	}
+	return Formatted("%.2e", x)
+}
+
+// Formatted returns a cell that shows a number in a format of package fmt. A number that is not finite is missing.
+func Formatted(format string, x float64) Cell {
 	if math.IsNaN(x) || math.IsInf(x, 0) {
 		return Cell{}
 	}
-	shown := strconv.FormatFloat(x, 'e', 2, 64)
-	exponent, _ := strconv.Atoi(shown[strings.IndexByte(shown, 'e')+1:])
-	if -5 < exponent && exponent < 7 {
-		shown = strconv.FormatFloat(x, 'f', max(0, 2-exponent), 64)
-	}
-	return Cell{shown, strconv.FormatFloat(x, 'g', -1, 64)}
+	return Cell{fmt.Sprintf(format, x), strconv.FormatFloat(x, 'g', -1, 64)}
 }
 
 // Add appends a row, which has a cell for each column.
