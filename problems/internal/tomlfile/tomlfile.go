@@ -1,0 +1,61 @@
+// Package tomlfile decodes the TOML of a problem file, within limits.
+package tomlfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"regexp"
+
+	"github.com/BurntSushi/toml"
+)
+
+// The limits of a file. The decoder recurses on brackets, and is quadratic in the parts of a key.
+const (
+	MaxBytes = 4 << 20
+	MaxDepth = 32
+)
+
+// Decode returns the top-level table, and every key in the order of the file. It decodes into
+// maps, as structs would ignore case and drop some mistakes. Errors name the file and the line.
+func Decode(name string, text []byte) (table map[string]any, keys []toml.Key, err error) {
+	if len(text) > MaxBytes {
+		return nil, nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", name, MaxBytes>>20)
+	}
+	if line := tooDeep(text); line > 0 {
+		return nil, nil, fmt.Errorf("%s: line %d: brackets or dotted keys are nested deeper than the limit of %d", name, line, MaxDepth)
+	}
+	meta, err := toml.Decode(string(text), &table)
+	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
+		return nil, nil, fmt.Errorf("%s: line %d: %s", name, syntax.Position.Line, syntax.Message)
+	}
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return table, meta.Keys(), nil
+}
+
+var stringOrComment = regexp.MustCompile(`(?s:"""(?:[^\\]|\\.)*?"{3,5}|'''.*?'{3,5})|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*`)
+
+// tooDeep returns the line at which the nesting passes the limit, or 0.
+func tooDeep(text []byte) int {
+	lineEnd := []byte("\n")
+	bare := stringOrComment.ReplaceAllFunc(text, func(match []byte) []byte { return bytes.Repeat(lineEnd, bytes.Count(match, lineEnd)) })
+	depth, dots := 0, 0
+	for at, c := range bare {
+		switch c {
+		case '[', '{':
+			depth++
+		case ']', '}':
+			depth = max(0, depth-1)
+		case '.':
+			dots++
+		case '=', ',', '\n':
+			dots = 0
+		}
+		if max(depth, dots) > MaxDepth {
+			return 1 + bytes.Count(bare[:at], lineEnd)
+		}
+	}
+	return 0
+}
