@@ -39,6 +39,16 @@ type option struct {
 	check func(x float64) error
 }
 
+// above returns the check that a number exceeds a limit.
+func above(limit float64) func(float64) error {
+	return func(x float64) error {
+		if x <= limit {
+			return fmt.Errorf("want a number above %g, got %g", limit, x)
+		}
+		return nil
+	}
+}
+
 func (f format) resolveOptions(src *source, given Options) (Options, error) {
 	resolved := Options{}
 	if f.resolve != nil {

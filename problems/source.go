@@ -28,6 +28,14 @@ func newSource(path string) *source {
 	return src
 }
 
+// blame puts the file's name before an error, if there is one.
+func (src *source) blame(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", src.path, err)
+}
+
 func (src *source) readJSONKeys() (map[string]json.RawMessage, error) {
 	text, err := src.text()
 	if err != nil {

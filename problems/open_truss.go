@@ -1,0 +1,101 @@
+package problems
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/truss"
+)
+
+func init() {
+	register(format{
+		what: "a truss", endings: []string{".geo"}, options: trussOptions(truss.DefaultOptions()),
+		open: openTruss(func(src *source, _ Options) (*truss.Truss, error) {
+			text, err := src.text()
+			if err != nil {
+				return nil, err
+			}
+			return truss.ParseGeo(src.path, text)
+		}),
+	})
+	register(format{
+		what: "a truss ([nodes] or [grid])", endings: []string{".toml"},
+		holds: func(src *source) (bool, error) {
+			text, err := src.text()
+			if err != nil {
+				return false, err
+			}
+			return truss.HoldsTOML(src.path, text)
+		},
+		resolve: func(src *source, given Options) (Options, error) {
+			_, own, err := parseTrussTOML(src)
+			if err != nil {
+				return nil, err
+			}
+			return format{options: trussOptions(own)}.resolveOptions(src, given)
+		},
+		open: openTruss(func(src *source, _ Options) (*truss.Truss, error) {
+			t, _, err := parseTrussTOML(src)
+			return t, err
+		}),
+	})
+	registerExample("column", format{
+		what:    "the PENLAB paper's laced column, a truss",
+		options: append(trussOptions(truss.Options{Young: 1000, Compliance: 1}), option{name: "panels", standard: 8}),
+		open: openTruss(func(src *source, options Options) (*truss.Truss, error) {
+			t, err := truss.LacedColumn(options["panels"].(int))
+			return t, src.blame(err)
+		}),
+	})
+	registerExample("cantilever", format{
+		what:    "a truss on a grid in the plane or in space",
+		options: append(trussOptions(truss.DefaultOptions()), option{name: "grid", standard: "7x3"}, option{name: "reach", standard: 1}),
+		open: openTruss(func(src *source, options Options) (*truss.Truss, error) {
+			t, err := cantilever(options["grid"].(string), options["reach"].(int))
+			return t, src.blame(err)
+		}),
+	})
+}
+
+func trussOptions(standard truss.Options) []option {
+	return []option{
+		{name: "young", standard: standard.Young, check: above(0)},
+		{name: "compliance", standard: standard.Compliance, check: above(0)},
+		{name: "buckling", standard: standard.Buckling},
+	}
+}
+
+func openTruss(read func(*source, Options) (*truss.Truss, error)) func(*source, Options) (problem.Problem, error) {
+	return func(src *source, options Options) (problem.Problem, error) {
+		t, err := read(src, options)
+		if err != nil {
+			return nil, err
+		}
+		p, err := truss.New(t, truss.Options{
+			Young: options["young"].(float64), Compliance: options["compliance"].(float64), Buckling: options["buckling"].(bool),
+		})
+		return p, src.blame(err)
+	}
+}
+
+func parseTrussTOML(src *source) (*truss.Truss, truss.Options, error) {
+	text, err := src.text()
+	if err != nil {
+		return nil, truss.Options{}, err
+	}
+	return truss.ParseTOML(src.path, text)
+}
+
+func cantilever(grid string, reach int) (*truss.Truss, error) {
+	var counts []int
+	for word := range strings.SplitSeq(strings.ToLower(grid), "x") {
+		count, err := strconv.Atoi(word)
+		if err != nil {
+			return nil, fmt.Errorf("want a grid such as 7x3 or 5x3x3, got %.40q", grid)
+		}
+		counts = append(counts, count)
+	}
+	return truss.Cantilever(counts, reach)
+}

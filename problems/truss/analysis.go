@@ -1,0 +1,150 @@
+package truss
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// Design is a truss with a volume for each bar, and its response to the load.
+type Design struct {
+	Volumes    []float64
+	Volume     float64   // their sum
+	Areas      []float64 // of the cross sections
+	Forces     []float64 // axial, positive in tension
+	Compliance float64   // the work f'u of the load
+	// LoadFactor is the least multiple of the load at which the truss buckles, or +Inf if
+	// there is none. The truss is stable if it is at least 1.
+	LoadFactor float64
+	// Mode is how each node moves in buckling, by at most 1. It is nil if nothing buckles.
+	Mode [][3]float64
+}
+
+// Analyze returns the response of the truss with the given bar volumes and Young's modulus.
+// The bars with a volume must hold every node.
+func (t *Truss) Analyze(volumes []float64, young float64) (Design, error) {
+	if err := errors.Join(t.validate(), checkPositive("Young's modulus", young)); err != nil {
+		return Design{}, err
+	}
+	if len(volumes) != len(t.Bars) {
+		return Design{}, fmt.Errorf("there are %d volumes for %d bars", len(volumes), len(t.Bars))
+	}
+	if i := slices.IndexFunc(volumes, func(v float64) bool { return !(v >= 0) || math.IsInf(v, 0) }); i >= 0 {
+		return Design{}, fmt.Errorf("bar %d has the volume %g", i+1, volumes[i])
+	}
+	return t.analyze(newMechanics(t, young), volumes)
+}
+
+func (t *Truss) analyze(m *mechanics, volumes []float64) (Design, error) {
+	s := m.newEquilibrium()
+	if !s.solve(volumes) {
+		return Design{}, fmt.Errorf("with these volumes %w", ErrMechanism)
+	}
+	d := Design{Volumes: s.x, Compliance: s.compliance()}
+	for i, volume := range volumes {
+		length, _ := t.axis(i)
+		d.Volume += volume
+		d.Areas, d.Forces = append(d.Areas, volume/length), append(d.Forces, m.a[i]*volume*s.e[i])
+	}
+	var mode []float64
+	if d.LoadFactor, mode = s.criticalLoad(); mode != nil {
+		d.Mode = m.byNode(mode)
+	}
+	return d, nil
+}
+
+// criticalLoad returns the least positive λ with K·v = -λ·G·v, and v. With K = L·L', it is
+// the reciprocal of the largest eigenvalue of -L⁻¹·G·L⁻ᵀ.
+func (s *equilibrium) criticalLoad() (float64, []float64) {
+	pencil := linalg.NewMatrix(s.n, s.n)
+	for e := range s.geometric().Entries {
+		pencil.Row(int(e.Row))[e.Col] = -e.Val
+	}
+	linalg.MirrorLower(pencil)
+	linalg.SolveLeft(s.factor, linalg.Plain, pencil)
+	linalg.SolveRight(s.factor, linalg.Transposed, pencil)
+	values := linalg.Eigen(pencil)
+	const rounding = 1e-12
+	top := values[s.n-1]
+	if top <= rounding*math.Abs(values[0]) {
+		return math.Inf(1), nil
+	}
+	mode := pencil.Row(s.n - 1)
+	linalg.SolveVector(s.factor, linalg.Transposed, mode)
+	return 1 / top, mode
+}
+
+// byNode spreads a motion over the nodes, scaled so that the longest has length 1
+// and a positive largest component.
+func (m *mechanics) byNode(motion []float64) [][3]float64 {
+	moves, longest := make([][3]float64, len(m.free)), 0.0
+	for k, places := range m.free {
+		for d, place := range places {
+			if place >= 0 {
+				moves[k][d] = motion[place]
+			}
+		}
+		longest = max(longest, linalg.Norm2(moves[k][:]))
+	}
+	longest = math.Copysign(longest, slices.Max(motion)+slices.Min(motion))
+	for k := range moves {
+		linalg.Scale(1/longest, moves[k][:])
+	}
+	return moves
+}
+
+// ErrMechanism is wrapped by the error for a truss that can move without stretching a bar.
+var ErrMechanism = errors.New("the truss is a mechanism")
+
+// checkRigid tests Σ γ_i γ_i', which depends on neither the units nor the lengths of the bars.
+func (t *Truss) checkRigid(m *mechanics) error {
+	equal := make([]float64, m.bars())
+	for i := range equal {
+		equal[i] = 1 / m.a[i]
+	}
+	k := linalg.NewMatrix(m.n, m.n)
+	m.stiffness(equal, k)
+	rounding := 1e-13 * max(1, linalg.NormInf(k.Data))
+	if linalg.FactorShifted(-rounding, 1, k, linalg.NewMatrix(m.n, m.n)) {
+		return nil
+	}
+	modes, _ := slices.BinarySearch(linalg.Eigen(k), rounding)
+	mobility := make([]float64, m.n) // the diagonal of the projection on the free motions
+	for mode := range max(modes, 1) {
+		for place, v := range k.Row(mode) {
+			mobility[place] += v * v
+		}
+	}
+	return fmt.Errorf("%w: %s can move without stretching any bar; add bars or supports", ErrMechanism, t.movingNodes(m, mobility))
+}
+
+func (t *Truss) movingNodes(m *mechanics, mobility []float64) string {
+	const mostListed, atRest = 8, 1e-8
+	var moving []string
+	for k, places := range m.free {
+		var along []string
+		for d, place := range places {
+			if place >= 0 && mobility[place] > atRest {
+				along = append(along, axes[d:d+1])
+			}
+		}
+		if along != nil {
+			moving = append(moving, fmt.Sprintf("node %s (in %s)", t.NodeName(k), strings.Join(along, ", ")))
+		}
+	}
+	if len(moving) > mostListed {
+		return fmt.Sprintf("%s and %d more nodes", strings.Join(moving[:mostListed], ", "), len(moving)-mostListed)
+	}
+	return strings.Join(moving, ", ")
+}
+
+func checkPositive(name string, v float64) error {
+	if !(v >= 1/largest && v <= largest) {
+		return fmt.Errorf("%s is %g; it must be positive, from %g to %g", name, v, 1/largest, largest)
+	}
+	return nil
+}

@@ -1,0 +1,65 @@
+package truss
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+)
+
+// Uniform returns the design in which every bar has the given volume. For 0 it returns the
+// lightest such design that meets the compliance bound.
+func (p *Problem) Uniform(volume float64) (Design, error) {
+	m := p.mechanics
+	if volume == 0 {
+		s := m.newEquilibrium()
+		s.solve(m.uniform(1))
+		volume = s.compliance() / p.options.Compliance
+	} else if err := checkPositive("the volume of a bar", volume); err != nil {
+		return Design{}, err
+	}
+	return p.truss.analyze(m, m.uniform(volume))
+}
+
+// Design returns the design that x stands for, analysed afresh in the truss's own units.
+//
+// The solver leaves vanishing bars at the level of its tolerance, where they may be
+// negative. They are thickened to the least share of the mean volume, from 1e-10 to 1e-6,
+// with which the design meets its bounds.
+func (p *Problem) Design(x []float64) (design Design, err error) {
+	if len(x) != len(p.cost) {
+		return Design{}, fmt.Errorf("there are %d variables for %d bars", len(x), len(p.cost))
+	}
+	mean := linalg.Dot(x, p.mechanics.uniform(1)) / float64(len(x))
+	for _, share := range []float64{1e-10, 1e-9, 1e-8, 1e-7, 1e-6} {
+		volumes := make([]float64, len(x))
+		for i, v := range x {
+			volumes[i] = p.unit * max(v, share*mean)
+		}
+		if design, err = p.truss.analyze(p.mechanics, volumes); err == nil && p.check(design) == nil {
+			break
+		}
+	}
+	return design, err
+}
+
+// Verify returns the total volume at x, and an error if that design misses a bound by more
+// than a relative 1e-4. A small KKT error does not rule this out, as it measures eigenvalues.
+func (p *Problem) Verify(x []float64) (volume float64, err error) {
+	design, err := p.Design(x)
+	if err != nil {
+		return math.NaN(), err
+	}
+	return design.Volume, p.check(design)
+}
+
+func (p *Problem) check(d Design) error {
+	const slack = 1e-4
+	switch {
+	case !(d.Compliance <= (1+slack)*p.options.Compliance):
+		return fmt.Errorf("the compliance is %.6g, above its bound %g", d.Compliance, p.options.Compliance)
+	case p.options.Buckling && !(d.LoadFactor >= 1-slack):
+		return fmt.Errorf("the truss buckles at %.6g times its load", d.LoadFactor)
+	}
+	return nil
+}
