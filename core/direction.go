@@ -15,8 +15,8 @@ type direction struct {
 	dP float64
 	// kept is the share of the residual ∇f + adj(W) that the direction leaves.
 	kept float64
-	dT *model.Tangent // dP·I - op(d)
-	dW model.BlockDiag
+	dT   *model.Tangent // dP·I - op(d)
+	dW   model.BlockDiag
 	// target is the Y of the equation T·(W + dW) = κ·I + Y + op(d)·W.
 	target model.BlockDiag
 }

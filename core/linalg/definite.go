@@ -4,13 +4,12 @@ package linalg
 // whether that matrix is positive definite. It reads the lower triangle of A.
 func FactorShifted(shift, scale float64, a, dst Matrix) bool {
 	for i := range a.Rows {
-		row := dst.Row(i)[:i+1]
-		copy(row, a.Row(i))
-		Scale(scale, row)
-		if row[i] += shift; !(row[i] > 0) {
+		if !(scale*a.Data[i*a.Stride+i]+shift > 0) {
 			return false
 		}
 	}
+	pass{band: scaleLowerBand, a: a, dst: dst, scale: scale}.run()
+	dst.AddDiagonal(shift)
 	return Cholesky(dst)
 }
 

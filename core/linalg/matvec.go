@@ -2,7 +2,9 @@ package linalg
 
 import (
 	"fmt"
+	"math"
 
+	"github.com/labrun-opt/labrun/core/internal/parallel"
 	"github.com/labrun-opt/labrun/core/linalg/internal/kernel"
 )
 
@@ -23,9 +25,26 @@ func mustHaveLength(x []float64, n int) {
 func Gemv(alpha float64, a Matrix, op Op, x []float64, beta float64, y []float64) {
 	a.mustBe(op, len(y), len(x))
 	scaleOrClear(beta, y)
-	if a.Cols == 0 {
-		return
+	switch threads := parallel.Threads(8 * a.Rows * a.Cols); {
+	case a.Cols == 0:
+	case threads == 1:
+		addProduct(alpha, a, op, x, y)
+	default:
+		addProductOnThreads(alpha, a, op, x, y, threads)
 	}
+}
+
+func addProductOnThreads(alpha float64, a Matrix, op Op, x, y []float64, threads int) {
+	parallel.Ranges(len(y), roundUp(ceilDiv(len(y), threads), 32), threads, func(_, from, to int) {
+		if op == Plain {
+			addProduct(alpha, a.Slice(from, to, 0, a.Cols), op, x, y[from:to])
+		} else {
+			addProduct(alpha, a.Slice(0, a.Rows, from, to), op, x, y[from:to])
+		}
+	})
+}
+
+func addProduct(alpha float64, a Matrix, op Op, x, y []float64) {
 	var four kernel.FourRows
 	i := 0
 	for ; i+4 <= a.Rows; i += 4 {
@@ -56,8 +75,37 @@ func Symv(a Matrix, x, y []float64) {
 	a.mustBeSquare()
 	mustHaveLength(x, a.Rows)
 	mustHaveLength(y, a.Rows)
+	if a.Rows <= sharedOrder {
+		symvRows(a, span{0, a.Rows}, x, y)
+	} else {
+		symvInBands(a, x, y)
+	}
+}
+
+// symvInBands gives each of some bands of equal area sums of its own, which are the
+// same for any number of threads.
+func symvInBands(a Matrix, x, y []float64) {
+	const bands = 4
+	sums, work := borrowMatrix(bands, a.Rows)
+	edge := func(band int) int {
+		return max(0, a.Rows-roundUp(int(float64(a.Rows)*(1-math.Sqrt(float64(band)/bands))), 4))
+	}
+	parallel.For(bands, parallel.ForPass(a.Rows*a.Rows/2), func(_, band int) {
+		clear(sums.Row(band))
+		symvRows(a, span{edge(band), edge(band + 1)}, x, sums.Row(band))
+	})
+	CombineRows(y[:a.Rows], []float64{1, 1, 1, 1}, []int32{0, 1, 2, 3}, sums)
+	work.release()
+}
+
+// Above this order a product or solve with a vector goes in bands that threads can share.
+const sharedOrder = 768
+
+// symvRows sets y in the given rows, and adds to it above them.
+func symvRows(a Matrix, rows span, x, y []float64) {
 	var four kernel.FourRows
-	for group := firstGroup(a.Rows); group.from < a.Rows; group = (span{group.to, group.to + 4}) {
+	group := span{rows.from, rows.from + firstGroup(rows.len()).to} // short only at the top of the matrix
+	for ; group.from < rows.to; group = (span{group.to, group.to + 4}) {
 		if group.from > 0 {
 			a.pointAt(&four, group.from)
 			four.Weight = [4]float64(x[group.from:])
@@ -83,7 +131,17 @@ func firstGroup(n int) span { return span{0, (n+3)%4 + 1} }
 func SolveVector(l Matrix, op Op, x []float64) {
 	l.mustBeSquare()
 	mustHaveLength(x, l.Rows)
-	if op == Plain {
+	if n := l.Rows; n > sharedOrder {
+		half := halve(n)
+		leading, below, trailing := l.Slice(0, half, 0, half), l.Slice(half, n, 0, half), l.Slice(half, n, half, n)
+		first, second := x[:half], x[half:n]
+		if op == Transposed {
+			leading, trailing, first, second = trailing, leading, second, first
+		}
+		SolveVector(leading, op, first)
+		Gemv(-1, below, op, first, 1, second)
+		SolveVector(trailing, op, second)
+	} else if op == Plain {
 		solveForward(&l, x)
 	} else {
 		solveBackward(&l, x)
@@ -142,4 +200,20 @@ func CombineRows(dst []float64, weights []float64, rows []int32, b Matrix) {
 		}
 	}
 	kernel.Gather(b.Cols, &dst[0], len(weights), &weights[0], &rows[0], &b.Data[0], b.Stride)
+}
+
+// DotRows sets dst[k] to x'·b.Row(rows[k]).
+func DotRows(dst []float64, x []float64, rows []int32, b Matrix) {
+	b.mustBe(Plain, b.Rows, len(x))
+	var four kernel.FourRows
+	for ; len(rows) >= 4 && len(x) >= shortVector; rows, dst = rows[4:], dst[4:] {
+		for k := range four.Row {
+			four.Row[k] = &b.Row(int(rows[k]))[0]
+		}
+		four.Dots(len(x), &x[0])
+		copy(dst[:4], four.Dot[:])
+	}
+	for k, row := range rows {
+		dst[k] = Dot(x, b.Row(int(row)))
+	}
 }

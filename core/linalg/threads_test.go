@@ -21,6 +21,9 @@ func threadedKernels(rng *rand.Rand, a Matrix) map[string]func(c Matrix) {
 		"SolveRight":      func(c Matrix) { SolveRight(l, Transposed, c) },
 		"Cholesky":        func(c Matrix) { Cholesky(c) },
 		"CholeskyInverse": func(c Matrix) { CholeskyInverse(l, c) },
+		"Transpose":       func(c Matrix) { Transpose(b, c) },
+		"Symmetrize":      func(c Matrix) { Transpose(b, c); Symmetrize(c) },
+		"MirrorLower":     func(c Matrix) { FactorShifted(1, 2, a, c); MirrorLower(c) },
 		"Eigen":           func(c Matrix) { Eigen(c) },
 	}
 }
@@ -50,6 +53,73 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 				}
 				group.Wait()
 			})
+		}
+	})
+}
+
+func TestLargeProductsAndSolvesWithVectors(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	const n = 2*sharedOrder + 35
+	a := paddedRandom(rng, n, n)
+	MirrorLower(a)
+	a.AddDiagonal(n)
+	x := slices.Clone(a.Row(7)[:n])
+	lower := func(op Op, v []float64) []float64 {
+		y := make([]float64, n)
+		for i := range n {
+			for j, entry := range a.Row(i)[:i+1] {
+				if op == Plain {
+					y[i] += entry * v[j]
+				} else {
+					y[j] += entry * v[i]
+				}
+			}
+		}
+		return y
+	}
+	var first [][]float64
+	for _, threads := range []int{1, 3} {
+		got := [][]float64{make([]float64, n), lower(Plain, x), lower(Transposed, x), make([]float64, n)}
+		want := [][]float64{make([]float64, n), x, x, make([]float64, n)}
+		rows := make([]int32, n)
+		for i := range n {
+			rows[i], want[0][i] = int32(n-1-i), Dot(a.Row(i), x)
+			want[3][n-1-i] = want[0][i]
+		}
+		withThreads(threads, func() {
+			Symv(a, x, got[0])
+			SolveVector(a, Plain, got[1])
+			SolveVector(a, Transposed, got[2])
+			DotRows(got[3], x, rows, a)
+		})
+		if first == nil {
+			first = got
+		}
+		for k := range got {
+			difference := slices.Clone(got[k])
+			Axpy(-1, want[k], difference)
+			if !(NormInf(difference) < 1e-13*NormInf(want[k])) || !slices.EqualFunc(got[k], first[k], sameBits) {
+				t.Errorf("result %d on %d threads is off by %g, or differs from one thread's", k, threads, NormInf(difference))
+			}
+		}
+	}
+}
+
+func TestLongVectors(t *testing.T) {
+	const n = longVector + 77
+	x, y := make([]float64, n), make([]float64, n)
+	for i := range x {
+		x[i] = float64(i)
+	}
+	withThreads(3, func() {
+		Copy(y, x)
+		Axpy(2, x, y)
+		Combine(y, 1, y, -2, x)
+		if got, want := Dot(x, y), float64((n-1)*n*(2*n-1)/6); got != want {
+			t.Errorf("the sum of squares is %g, want %g", got, want)
+		}
+		if Clear(y); NormInf(y) != 0 {
+			t.Error("Clear left an entry")
 		}
 	})
 }

@@ -1,40 +1,72 @@
 package linalg
 
-import "github.com/labrun-opt/labrun/core/linalg/internal/kernel"
+import (
+	"github.com/labrun-opt/labrun/core/internal/parallel"
+	"github.com/labrun-opt/labrun/core/linalg/internal/kernel"
+)
 
 // A square of this order and its mirror image fit in the first cache.
 const transposeOrder = 32
+
+// pass is work on the rows of a, and perhaps of dst, that threads can share in bands.
+type pass struct {
+	band   func(p pass, rows span)
+	a, dst Matrix
+	scale  float64
+}
+
+var passTeams parallel.Teams[pass]
+
+// RunPart starts from the bottom, where the rows of a triangle are longest.
+func (p pass) RunPart(_, part int) {
+	first := ((p.a.Rows-1)/transposeOrder - part) * transposeOrder
+	p.band(p, span{first, min(first+transposeOrder, p.a.Rows)})
+}
+
+func (p pass) run() {
+	bands := ceilDiv(p.a.Rows, transposeOrder)
+	if threads := parallel.ForPass(p.a.Rows * p.a.Cols); threads > 1 {
+		passTeams.Run(p, bands, threads)
+		return
+	}
+	for part := range bands {
+		p.RunPart(0, part)
+	}
+}
 
 // Transpose sets dst to a'. They must share no entry.
 func Transpose(a, dst Matrix) {
 	a.mustBe(Plain, a.Rows, a.Cols)
 	dst.mustBe(Transposed, a.Rows, a.Cols)
-	for i := 0; i < a.Rows; i += transposeOrder {
-		for j := 0; j < a.Cols; j += transposeOrder {
-			rows, cols := min(transposeOrder, a.Rows-i), min(transposeOrder, a.Cols-j)
-			kernel.Transpose(rows, cols, a.address(i, j), a.Stride, dst.address(j, i), dst.Stride)
-		}
+	pass{band: transposeBand, a: a, dst: dst}.run()
+}
+
+func transposeBand(p pass, rows span) {
+	for j := 0; j < p.a.Cols; j += transposeOrder {
+		kernel.Transpose(rows.len(), min(transposeOrder, p.a.Cols-j), p.a.address(rows.from, j), p.a.Stride, p.dst.address(j, rows.from), p.dst.Stride)
 	}
 }
 
 // MirrorLower copies the lower triangle to the upper.
 func MirrorLower(a Matrix) {
 	a.mustBeSquare()
+	pass{band: mirrorBand, a: a}.run()
+}
+
+func mirrorBand(p pass, rows span) {
 	const small = 4
-	for first := 0; first < a.Rows; first += transposeOrder {
-		end := min(first+transposeOrder, a.Rows)
-		for j := 0; j < first; j += transposeOrder {
-			kernel.Transpose(end-first, transposeOrder, a.address(first, j), a.Stride, a.address(j, first), a.Stride)
+	a, first, end := p.a, rows.from, rows.to
+	for j := 0; j < first; j += transposeOrder {
+		kernel.Transpose(end-first, transposeOrder, a.address(first, j), a.Stride, a.address(j, first), a.Stride)
+	}
+	for top := first; top < end; top += small {
+		bottom := min(top+small, end)
+		if top > first {
+			kernel.Transpose(bottom-top, top-first, a.address(top, first), a.Stride, a.address(first, top), a.Stride)
 		}
-		for top := first; top < end; top += small {
-			bottom := min(top+small, end)
-			if top > first {
-				kernel.Transpose(bottom-top, top-first, a.address(top, first), a.Stride, a.address(first, top), a.Stride)
-			}
-			for i := top + 1; i < bottom; i++ {
-				for j := top; j < i; j++ {
-					*a.address(j, i) = *a.address(i, j)
-				}
+		for i := top + 1; i < bottom; i++ {
+			for j := top; j < i; j++ {
+				*a.address(j, i) = *a.address(i, j)
 			}
 		}
 	}
@@ -43,18 +75,20 @@ func MirrorLower(a Matrix) {
 // Symmetrize sets a to (a + a')/2.
 func Symmetrize(a Matrix) {
 	a.mustBeSquare()
-	for first := 0; first < a.Rows; first += transposeOrder {
-		end := min(first+transposeOrder, a.Rows)
-		if first > 0 {
-			averageWithMirror(&a, span{first, end})
-		}
-		for i := first + 1; i < end; i++ {
-			row, above := a.Row(i)[first:i], first*a.Stride+i
-			for j, v := range row {
-				mean := (v + a.Data[above]) / 2
-				row[j], a.Data[above] = mean, mean
-				above += a.Stride
-			}
+	pass{band: symmetrizeBand, a: a}.run()
+}
+
+func symmetrizeBand(p pass, rows span) {
+	a, first := p.a, rows.from
+	if first > 0 {
+		averageWithMirror(&a, rows)
+	}
+	for i := first + 1; i < rows.to; i++ {
+		row, above := a.Row(i)[first:i], first*a.Stride+i
+		for j, v := range row {
+			mean := (v + a.Data[above]) / 2
+			row[j], a.Data[above] = mean, mean
+			above += a.Stride
 		}
 	}
 }
@@ -76,7 +110,14 @@ func averageWithMirror(a *Matrix, rows span) {
 func CopyLower(a, dst Matrix) {
 	a.mustBeSquare()
 	dst.mustBe(Plain, a.Rows, a.Rows)
-	for i := range a.Rows {
-		copy(dst.Row(i), a.Row(i)[:i+1])
+	pass{band: scaleLowerBand, a: a, dst: dst, scale: 1}.run()
+}
+
+func scaleLowerBand(p pass, rows span) {
+	for i := rows.from; i < rows.to; i++ {
+		row := p.dst.Row(i)[:i+1]
+		if copy(row, p.a.Row(i)); p.scale != 1 {
+			Scale(p.scale, row)
+		}
 	}
 }

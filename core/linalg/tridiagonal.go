@@ -16,7 +16,9 @@ func tridiagonalize(a Matrix, diagonal, offDiagonal []float64) {
 	defer loan.release()
 	// The change put off so far is -pairs'·swapped, with rows v, w, … and w, v, ….
 	pairs, swapped := work, work.Slice(2*reflectorBlock, work.Rows, 0, a.Rows)
-	var weights [2 * reflectorBlock]float64
+	weightsLoan := borrow(2 * reflectorBlock)
+	defer weightsLoan.release()
+	weights := weightsLoan.data[:2*reflectorBlock]
 	pending := 0
 	for i := a.Rows - 1; ; i-- {
 		if pending == len(weights) {

@@ -3,20 +3,60 @@ package linalg
 import (
 	"math"
 
+	"github.com/labrun-opt/labrun/core/internal/parallel"
 	"github.com/labrun-opt/labrun/core/linalg/internal/kernel"
 )
 
-// Below this length a loop in Go beats the call into assembly.
-const shortVector = 8
+const (
+	// Below this length a loop in Go beats the call into assembly.
+	shortVector = 8
+	// Above this length threads share a vector, in pieces that are the same for any number of them.
+	longVector, pieces = 1 << 17, 16
+)
+
+func inPieces(n int, run func(piece, from, to int)) {
+	size := roundUp(ceilDiv(n, pieces), 64)
+	parallel.Ranges(n, size, parallel.ForPass(n), func(_, from, to int) { run(from/size, from, to) })
+}
+
+// Copy is the built-in copy of all of x to dst, on threads if it is long.
+func Copy(dst, x []float64) {
+	if len(x) > longVector {
+		inPieces(len(x), func(_, from, to int) { copy(dst[from:to], x[from:]) })
+		return
+	}
+	copy(dst, x)
+}
+
+// Clear is the built-in clear, on threads if x is long.
+func Clear(x []float64) {
+	if len(x) > longVector {
+		inPieces(len(x), func(_, from, to int) { clear(x[from:to]) })
+		return
+	}
+	clear(x)
+}
 
 // Dot returns x'y. Entries of y beyond the length of x are ignored.
 func Dot(x, y []float64) float64 {
+	if len(x) > longVector {
+		return longDot(x, y)
+	}
 	if n := len(x); n >= shortVector {
 		return kernel.Dot(n, &x[0], start(y, n))
 	}
 	sum := 0.0
 	for i, v := range x {
 		sum += v * y[i]
+	}
+	return sum
+}
+
+func longDot(x, y []float64) (sum float64) {
+	var sums [pieces]float64
+	inPieces(len(x), func(piece, from, to int) { sums[piece] = kernel.Dot(to-from, &x[from], start(y[from:], to-from)) })
+	for _, part := range sums {
+		sum += part
 	}
 	return sum
 }
@@ -29,6 +69,10 @@ func start(x []float64, n int) *float64 {
 
 // Axpy adds alpha·x to the start of y.
 func Axpy(alpha float64, x, y []float64) {
+	if len(x) > longVector {
+		inPieces(len(x), func(_, from, to int) { kernel.Axpy(to-from, alpha, &x[from], start(y[from:], to-from)) })
+		return
+	}
 	if n := len(x); n >= shortVector {
 		kernel.Axpy(n, alpha, &x[0], start(y, n))
 		return
@@ -51,6 +95,12 @@ func Scale(alpha float64, x []float64) {
 
 // Combine sets dst to alpha·x + beta·y. dst may be x or y.
 func Combine(dst []float64, alpha float64, x []float64, beta float64, y []float64) {
+	if len(dst) > longVector {
+		inPieces(len(dst), func(_, from, to int) {
+			kernel.Combine(to-from, &dst[from], alpha, start(x[from:], to-from), beta, start(y[from:], to-from))
+		})
+		return
+	}
 	if n := len(dst); n >= shortVector {
 		kernel.Combine(n, &dst[0], alpha, start(x, n), beta, start(y, n))
 		return

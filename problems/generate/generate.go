@@ -32,7 +32,7 @@ type Family struct {
 // Families lists the families that New knows.
 func Families() []Family {
 	return []Family{
-		maxCutFamily, thetaFamily, lyapunovFamily, plantedFamily,
+		maxCutFamily, thetaFamily, lyapunovFamily, plantedFamily, chainFamily,
 		qcqpFamily, allocationFamily, bmiFamily, correlationFamily,
 	}
 }

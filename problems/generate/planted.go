@@ -50,11 +50,16 @@ func planted(n int, r random) (*problem.SDP, problem.Solution) {
 	for k, entries := range [][]linalg.Entry{matrixMultiplier, scalarMultiplier} {
 		y := linalg.SparseSym(n, entries)
 		solution.Blocks = append(solution.Blocks, problem.BlockMultipliers{Lower: y})
-		for i, e := range p.Blocks[k].Linear.Entries {
-			p.Cost[i] += e.Multiplicity() * e.Val * y.At(int(e.Row), int(e.Col))
-		}
+		addAdjoint(p.Cost, p.Blocks[k].Linear, y)
 	}
 	return p, solution
+}
+
+// addAdjoint adds <A_i, Y> to each cost.
+func addAdjoint(cost []float64, stack linalg.Stack, y linalg.Sym) {
+	for i, e := range stack.Entries {
+		cost[i] += e.Multiplicity() * e.Val * y.At(int(e.Row), int(e.Col))
+	}
 }
 
 // complementaryMatrices returns VV' and WW' for V = [-B'; I] and W = [I; B], so that

@@ -44,7 +44,8 @@ func newFixture(seed uint64, n int, density float64) fixture {
 		f.full[variable].Set(int(e.Row), int(e.Col), e.Val)
 		f.full[variable].Set(int(e.Col), int(e.Row), e.Val)
 	}
-	f.Operator = New(n, stack, &Scratch{})
+	f.Operator = New(n, stack)
+	f.Scratch = new(Scratch)
 	return f
 }
 
@@ -185,7 +186,7 @@ func TestOnlyRankOnesBecomeVectors(t *testing.T) {
 	entries[40].Val += 1e-12
 	var stack linalg.Stack
 	stack.Append(0, entries)
-	if got := New(12, stack, &Scratch{}).rankOnes.vars; got != nil {
+	if got := New(12, stack).rankOnes.vars; got != nil {
 		t.Error("a matrix that is only near rank one was replaced")
 	}
 }

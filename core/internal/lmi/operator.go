@@ -30,8 +30,10 @@ type Operator struct {
 
 	rankOnes rankOnes
 
-	plans   []rowPlan // made by the first assembly
-	scratch *Scratch
+	plans []rowPlan // made by the first assembly
+	work  int       // of an assembly, in multiplications
+
+	Scratch *Scratch // to be set before any computation
 }
 
 // Scratch is workspace that operators share. It serves one goroutine.
@@ -39,6 +41,20 @@ type Scratch struct {
 	pattern, line, weights []float64
 	left, right, product   []float64
 	packed, swapped        []float64
+	batch, columns, sums   []float64
+
+	helpers []*Scratch // for the other threads of one call
+}
+
+// forThreads returns the workspace of each of the threads, starting with s.
+func (s *Scratch) forThreads(threads int) []*Scratch {
+	if s.helpers == nil {
+		s.helpers = []*Scratch{s}
+	}
+	for len(s.helpers) < threads {
+		s.helpers = append(s.helpers, new(Scratch))
+	}
+	return s.helpers
 }
 
 // sized returns *buffer with length n and any content.
@@ -54,31 +70,31 @@ func matrixIn(buffer *[]float64, rows, cols int) linalg.Matrix {
 }
 
 // New returns the operator of a stack of matrices of order n, whose values are final.
-func New(n int, stack linalg.Stack, scratch *Scratch) *Operator {
+func New(n int, stack linalg.Stack) *Operator {
 	var r rankOnes
-	o := newOnPattern(n, stack, r.extract(n, stack), scratch)
+	o := newOnPattern(n, stack, r.extract(n, stack))
 	o.rankOnes, o.Vars = r, append(o.Vars, r.vars...)
 	return o
 }
 
 // NewVarying returns an operator whose values SetValues may change. A position may
 // come twice in one matrix; the values add up.
-func NewVarying(n int, stack linalg.Stack, scratch *Scratch) *Operator {
+func NewVarying(n int, stack linalg.Stack) *Operator {
 	order := make([]int, len(stack.Var))
 	for k := range order {
 		order[k] = k
 	}
-	return newOnPattern(n, stack, order, scratch)
+	return newOnPattern(n, stack, order)
 }
 
 // newOnPattern takes the listed matrices of the stack.
-func newOnPattern(n int, stack linalg.Stack, order []int, scratch *Scratch) *Operator {
+func newOnPattern(n int, stack linalg.Stack, order []int) *Operator {
 	slices.SortStableFunc(order, func(a, b int) int {
 		return cmp.Compare(stack.Ptr[a+1]-stack.Ptr[a], stack.Ptr[b+1]-stack.Ptr[b])
 	})
 	entries := len(stack.Row)
 	o := &Operator{
-		N: n, scratch: scratch, ptr: make([]int32, 1, len(order)+1),
+		N: n, ptr: make([]int32, 1, len(order)+1),
 		position: make([]int32, 0, entries), origin: make([]int32, 0, entries),
 	}
 	numbered := make([]int32, n*(n+1)/2) // a position's number plus one
@@ -121,37 +137,38 @@ func (o *Operator) IsDense() bool { return 12*len(o.row) > o.N*o.N }
 
 // Adjoint adds alpha·<A_i, W> to dst[i], for symmetric W.
 func (o *Operator) Adjoint(alpha float64, w linalg.Matrix, dst []float64) {
-	folded := sized(&o.scratch.pattern, len(o.row))
+	folded := sized(&o.Scratch.pattern, len(o.row))
 	for p, r := range o.row {
 		folded[p] = 2 * w.Data[int(r)*w.Stride+int(o.col[p])]
 	}
 	o.addTraces(alpha, folded, dst)
 	if r := &o.rankOnes; r.vars != nil {
-		r.addPairings(alpha, r.vectors, r.times(w, linalg.Plain, &o.scratch.left), dst)
+		r.addPairings(alpha, r.vectors, r.times(w, linalg.Plain, &o.Scratch.left), dst)
 	}
 }
 
 // AdjointOfProduct adds alpha·<A_i, Z·Y> to dst[i], for symmetric Z and any Y. It
 // computes only the entries of the product that the pattern needs.
 func (o *Operator) AdjointOfProduct(alpha float64, z, y linalg.Matrix, dst []float64) {
-	folded, work := sized(&o.scratch.pattern, len(o.row)), matrixIn(&o.scratch.product, o.N, o.N)
+	folded, work := sized(&o.Scratch.pattern, len(o.row)), matrixIn(&o.Scratch.product, o.N, o.N)
 	if o.IsDense() {
 		linalg.Gemm(1, z, linalg.Plain, y, linalg.Plain, 0, work)
 		o.fold(work, folded)
 	} else {
 		linalg.Transpose(y, work)
-		for p, r := range o.row {
-			r, c := int(r), int(o.col[p])
-			if entry := linalg.Dot(z.Row(r), work.Row(c)); r == c {
-				folded[p] = 2 * entry
-			} else {
-				folded[p] = entry + linalg.Dot(z.Row(c), work.Row(r))
-			}
+		entries := sized(&o.Scratch.weights, len(o.full.item))
+		o.full.sample(z, work, entries)
+		clear(folded)
+		for at, p := range o.full.item {
+			folded[p] += entries[at]
+		}
+		for _, p := range o.diagonal {
+			folded[p] *= 2
 		}
 	}
 	o.addTraces(alpha, folded, dst)
 	if r := &o.rankOnes; r.vars != nil {
-		r.addPairings(alpha, r.times(z, linalg.Plain, &o.scratch.left), r.times(y, linalg.Transposed, &o.scratch.right), dst)
+		r.addPairings(alpha, r.times(z, linalg.Plain, &o.Scratch.left), r.times(y, linalg.Transposed, &o.Scratch.right), dst)
 	}
 }
 
@@ -165,7 +182,7 @@ func (o *Operator) fold(g linalg.Matrix, folded []float64) {
 }
 
 func (o *Operator) addTraces(alpha float64, folded, dst []float64) {
-	traces := sized(&o.scratch.line, len(o.reach))
+	traces := sized(&o.Scratch.line, len(o.reach))
 	o.traces(folded, traces)
 	for k, variable := range o.Vars[:len(traces)] {
 		dst[variable] += alpha * traces[k]
@@ -174,11 +191,7 @@ func (o *Operator) addTraces(alpha float64, folded, dst []float64) {
 
 // traces sets dst[k] to <A_k, G> for the leading matrices, given G folded. It overwrites folded.
 func (o *Operator) traces(folded, dst []float64) {
-	for _, p := range o.diagonal {
-		if int(p) < len(folded) {
-			folded[p] /= 2 // folding counted it twice
-		}
-	}
+	o.halveDiagonal(folded)
 	position, value := o.position, o.value[:len(o.position)]
 	e := 0
 	for k, end := range o.ptr[1 : len(dst)+1] {
@@ -187,5 +200,14 @@ func (o *Operator) traces(folded, dst []float64) {
 			sum += value[e] * folded[position[e]]
 		}
 		dst[k] = sum
+	}
+}
+
+// halveDiagonal undoes that folding counts it twice.
+func (o *Operator) halveDiagonal(folded []float64) {
+	for _, p := range o.diagonal {
+		if int(p) < len(folded) {
+			folded[p] /= 2
+		}
 	}
 }

@@ -93,12 +93,12 @@ func (r *rankOnes) addOuter(alpha float64, weights []float64, right, dst linalg.
 // assembleRankOnes is Assemble for the rows of the vectors, which come last.
 func (o *Operator) assembleRankOnes(t, s linalg.Matrix, add func(k int, row []float64)) {
 	r, first := &o.rankOnes, len(o.reach)
-	ta, sa := r.times(t, linalg.Plain, &o.scratch.left), r.times(s, linalg.Plain, &o.scratch.right)
+	ta, sa := r.times(t, linalg.Plain, &o.Scratch.left), r.times(s, linalg.Plain, &o.Scratch.right)
 	count := len(r.vars)
-	tPairs, sPairs := matrixIn(&o.scratch.packed, count, count), matrixIn(&o.scratch.swapped, count, count)
+	tPairs, sPairs := matrixIn(&o.Scratch.packed, count, count), matrixIn(&o.Scratch.swapped, count, count)
 	linalg.GemmLower(1, ta, linalg.Plain, r.vectors, linalg.Transposed, 0, tPairs)
 	linalg.GemmLower(1, sa, linalg.Plain, r.vectors, linalg.Transposed, 0, sPairs)
-	folded, line := sized(&o.scratch.pattern, len(o.row)), sized(&o.scratch.line, len(o.Vars))
+	folded, line := sized(&o.Scratch.pattern, len(o.row)), sized(&o.Scratch.line, len(o.Vars))
 	for k, sign := range r.signs {
 		left, right := ta.Row(k), sa.Row(k)
 		for p, i := range o.row {

@@ -1,6 +1,11 @@
 package lmi
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/internal/parallel"
+	"github.com/labrun-opt/labrun/core/linalg"
+)
 
 // rowIndex lists lower-triangle entries by the rows of the full symmetric matrix.
 // Nonempty row rows[a] has the columns col[ptr[a]:ptr[a+1]], whose values are those
@@ -41,4 +46,42 @@ func newRowIndex(counter []int32, count int, entry func(int) (row, col int32)) r
 		counter[r] = 0
 	}
 	return index
+}
+
+// rowsPerPart is how many rows a thread takes at a time.
+const rowsPerPart = 16
+
+// threads weighs a product with the index as three times slower than the product kernel.
+func (index *rowIndex) threads(columns int) int {
+	return parallel.Threads(3 * len(index.item) * columns)
+}
+
+// mul sets row a of dst to row rows[a] of the indexed matrix times B.
+func (index *rowIndex) mul(values []float64, b, dst linalg.Matrix, scratch *Scratch) {
+	weights := sized(&scratch.weights, len(index.item))
+	for k, item := range index.item {
+		weights[k] = values[item]
+	}
+	if threads := index.threads(b.Cols); threads > 1 {
+		parallel.Ranges(len(index.rows), rowsPerPart, threads, func(_, from, to int) { index.mulRows(from, to, weights, b, dst) })
+		return
+	}
+	index.mulRows(0, len(index.rows), weights, b, dst)
+}
+
+func (index *rowIndex) mulRows(first, end int, weights []float64, b, dst linalg.Matrix) {
+	for a := first; a < end; a++ {
+		from, to := index.ptr[a], index.ptr[a+1]
+		linalg.CombineRows(dst.Row(a), weights[from:to], index.col[from:to], b)
+	}
+}
+
+// sample sets dst to the entries of X·Y' at the places of the index, in its order.
+func (index *rowIndex) sample(x, y linalg.Matrix, dst []float64) {
+	parallel.Ranges(len(index.rows), rowsPerPart, index.threads(x.Cols), func(_, first, end int) {
+		for a := first; a < end; a++ {
+			from, to := index.ptr[a], index.ptr[a+1]
+			linalg.DotRows(dst[from:to], x.Row(int(index.rows[a])), index.col[from:to], y)
+		}
+	})
 }

@@ -40,7 +40,7 @@ func (s Sum) Set(alpha float64, d []float64, shift float64) {
 func (s Sum) AddTo(alpha float64, dst linalg.Matrix) {
 	s.addPatternTo(alpha, dst)
 	if r := &s.op.rankOnes; r.vars != nil {
-		right := matrixIn(&s.op.scratch.right, len(r.vars), s.op.N)
+		right := matrixIn(&s.op.Scratch.right, len(r.vars), s.op.N)
 		copy(right.Data, r.vectors.Data)
 		r.addOuter(alpha, s.weights, right, dst)
 		linalg.MirrorLower(dst)
@@ -79,7 +79,7 @@ func (s Sum) Dot(w linalg.Matrix) float64 {
 	for i, p := range s.op.diagonal {
 		sum -= s.value[p] * w.Data[i*w.Stride+i]
 	}
-	wa := s.op.rankOnes.times(w, linalg.Plain, &s.op.scratch.right)
+	wa := s.op.rankOnes.times(w, linalg.Plain, &s.op.Scratch.right)
 	for k, weight := range s.weights {
 		sum += weight * linalg.Dot(s.op.rankOnes.vectors.Row(k), wa.Row(k))
 	}
@@ -90,15 +90,15 @@ func (s Sum) Dot(w linalg.Matrix) float64 {
 func (s Sum) Mul(b, dst linalg.Matrix) {
 	o := s.op
 	if o.IsDense() {
-		dense := matrixIn(&o.scratch.product, o.N, o.N)
+		dense := matrixIn(&o.Scratch.product, o.N, o.N)
 		clear(dense.Data)
 		s.addPatternTo(1, dense)
 		linalg.Gemm(1, dense, linalg.Plain, b, linalg.Plain, 0, dst)
 	} else {
-		o.full.mul(s.value, b, dst, o.scratch)
+		o.full.mul(s.value, b, dst, o.Scratch)
 	}
 	if r := &o.rankOnes; r.vars != nil {
-		r.addOuter(1, s.weights, r.times(b, linalg.Plain, &o.scratch.right), dst)
+		r.addOuter(1, s.weights, r.times(b, linalg.Plain, &o.Scratch.right), dst)
 	}
 }
 
@@ -114,17 +114,5 @@ func (s Sum) MulVec(v, dst []float64) {
 	for k, weight := range s.weights {
 		a := s.op.rankOnes.vectors.Row(k)
 		linalg.Axpy(weight*linalg.Dot(a, v), a, dst)
-	}
-}
-
-// mul sets row a of dst to row rows[a] of the indexed matrix times B.
-func (index rowIndex) mul(values []float64, b, dst linalg.Matrix, scratch *Scratch) {
-	weights := sized(&scratch.weights, len(index.item))
-	for k, item := range index.item {
-		weights[k] = values[item]
-	}
-	for a := range index.rows {
-		from, to := index.ptr[a], index.ptr[a+1]
-		linalg.CombineRows(dst.Row(a), weights[from:to], index.col[from:to], b)
 	}
 }

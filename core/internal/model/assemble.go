@@ -86,13 +86,7 @@ func (s *System) assemble(l *layout) (linalg.Sym, error) {
 			l.addRow(i, k, weight*coefficients[k], coefficients[:k+1])
 		}
 	}
-	for k, b := range m.Blocks {
-		for r, t := range s.T[k] {
-			b.Assemble(t.Matrix(), s.S[k][r].Matrix(), func(row int, values []float64) {
-				l.addRow(m.Inequalities()+k, row, 1, values)
-			})
-		}
-	}
+	s.assembleBlocks(l)
 	for k, i := range l.borders {
 		if _, coefficients := m.Jacobian.Column(i); i >= m.Inequalities() {
 			l.setBorder(k, 1, coefficients, -s.Relaxation)
@@ -103,4 +97,33 @@ func (s *System) assemble(l *layout) (linalg.Sym, error) {
 	l.isolate(m.fixed)
 	l.assembled = true
 	return l.matrix, nil
+}
+
+func (s *System) assembleBlocks(l *layout) {
+	m := s.model
+	assemble := func(k int, add func(row int, values []float64)) {
+		for r, t := range s.T[k] {
+			m.Blocks[k].Assemble(t.Matrix(), s.S[k][r].Matrix(), add)
+		}
+	}
+	if len(m.groups) == 1 || l.matrix.IsDense() {
+		for k := range m.Blocks {
+			assemble(k, func(row int, values []float64) { l.addRow(m.Inequalities()+k, row, 1, values) })
+		}
+		return
+	}
+	// Blocks overlap in the matrix, so threads sum each apart, and one adds them up in order.
+	places := l.cliqueAt[m.Inequalities():]
+	if s.triangles == nil {
+		s.triangles = make([][]float64, len(places))
+	}
+	m.eachBlock(func(k int, _ *Block) {
+		s.triangles[k] = append(s.triangles[k][:0], make([]float64, len(places[k]))...)
+		assemble(k, func(row int, values []float64) { linalg.Axpy(1, values, s.triangles[k][row*(row+1)/2:]) })
+	})
+	for k, triangle := range s.triangles {
+		for e, at := range places[k] {
+			l.matrix.Val[at] += triangle[e]
+		}
+	}
 }

@@ -48,7 +48,7 @@ func (d BlockDiag) Copy(from BlockDiag) {
 	copy(d.Scalar, from.Scalar)
 	copy(d.Free, from.Free)
 	for k, part := range d.Matrix {
-		copy(part.Val, from.Matrix[k].Val)
+		linalg.Copy(part.Val, from.Matrix[k].Val)
 	}
 }
 

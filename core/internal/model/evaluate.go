@@ -27,11 +27,11 @@ func (m *Model) Evaluate(p *Point) error {
 			p.C.Scalar[i] = m.Rate(i, p.X) + r.constant
 		}
 	}
-	for k, b := range m.Blocks {
+	m.eachBlock(func(k int, b *Block) {
 		if b.isAffine() {
 			b.evaluate(p.X, problem.Values{}, p.C.Matrix[k].Matrix())
 		}
-	}
+	})
 	if m.Outside(p) != "" {
 		p.F = math.NaN()
 		return nil
@@ -76,7 +76,7 @@ func (b *Block) evaluate(x []float64, values problem.Values, a linalg.Matrix) {
 			a.Data[c*b.N+r] += weight * e.Val
 		}
 	}
-	clear(a.Data)
+	linalg.Clear(a.Data)
 	for _, e := range b.constant {
 		add(e, 1)
 	}
@@ -131,9 +131,7 @@ func (m *Model) AddAdjoint(alpha float64, w BlockDiag, dst []float64) {
 		m.addGradient(i, alpha*weight, dst)
 	}
 	m.AddEqualityAdjoint(alpha, w.Free, dst)
-	for k, b := range m.Blocks {
-		b.Adjoint(alpha, w.Matrix[k].Matrix(), dst)
-	}
+	m.addOverBlocks(dst, func(k int, b *Block, dst []float64) { b.Adjoint(alpha, w.Matrix[k].Matrix(), dst) })
 }
 
 // AddEqualityAdjoint adds alpha·J'v to dst.

@@ -2,6 +2,8 @@ package model
 
 import (
 	"math"
+	"slices"
+	"sync/atomic"
 
 	"github.com/labrun-opt/labrun/core/internal/lmi"
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -11,16 +13,24 @@ import (
 // Factors is a positive definite block diagonal matrix X, held as its scalars and
 // the Cholesky factors of its blocks.
 type Factors struct {
-	model   *Model
-	scalars []float64
-	blocks  []factor.Slack
+	model    *Model
+	scalars  []float64
+	blocks   []factor.Slack
+	searches []search // one for each group of blocks
+}
+
+// search is the workspace for a step length.
+type search struct {
 	lanczos linalg.Lanczos
 	vector  []float64
 }
 
 // NewFactors returns factors that are yet to be Set.
 func (m *Model) NewFactors() *Factors {
-	return &Factors{model: m, scalars: make([]float64, m.Inequalities()), blocks: make([]factor.Slack, len(m.Blocks))}
+	return &Factors{
+		model: m, scalars: make([]float64, m.Inequalities()),
+		blocks: make([]factor.Slack, len(m.Blocks)), searches: make([]search, len(m.groups)),
+	}
 }
 
 // Set factors X = shift·I + scale·d, and reports whether it is positive definite.
@@ -30,12 +40,14 @@ func (f *Factors) Set(shift, scale float64, d BlockDiag) bool {
 			return false
 		}
 	}
-	for k := range d.Matrix {
-		if !f.SetBlock(k, shift, scale, d.Matrix[k]) {
-			return false
+	var failed atomic.Bool
+	f.model.eachBlock(func(k int, _ *Block) {
+		// With one group, the order is fixed and a failure may end the work.
+		if len(f.searches) == 1 && failed.Load() || !f.SetBlock(k, shift, scale, d.Matrix[k]) {
+			failed.Store(true)
 		}
-	}
-	return true
+	})
+	return !failed.Load()
 }
 
 // SetBlock is Set for one block.
@@ -48,9 +60,7 @@ func (f *Factors) Invert(dst BlockDiag) {
 	for i := range f.model.Inequalities() {
 		dst.Scalar[i] = 1 / f.scalars[i]
 	}
-	for k := range f.blocks {
-		f.blocks[k].Invert(dst.Matrix[k].Matrix())
-	}
+	f.model.eachBlock(func(k int, _ *Block) { f.blocks[k].Invert(dst.Matrix[k].Matrix()) })
 }
 
 // AddSymmetrizedSolution adds sym(X⁻¹·Y) to dst, given X⁻¹. It overwrites Y.
@@ -58,7 +68,8 @@ func (f *Factors) AddSymmetrizedSolution(inverse, y, dst BlockDiag) {
 	for i := range dst.Scalar {
 		dst.Scalar[i] += inverse.Scalar[i] * y.Scalar[i]
 	}
-	for k, part := range dst.Matrix {
+	f.model.eachBlock(func(k int, _ *Block) {
+		part := dst.Matrix[k]
 		if _, dense := f.blocks[k].Triangle(); dense {
 			linalg.Gemm(1, inverse.Matrix[k].Matrix(), linalg.Plain, y.Matrix[k].Matrix(), linalg.Plain, 1, part.Matrix())
 		} else {
@@ -66,25 +77,23 @@ func (f *Factors) AddSymmetrizedSolution(inverse, y, dst BlockDiag) {
 			linalg.Axpy(1, y.Matrix[k].Val, part.Val)
 		}
 		linalg.Symmetrize(part.Matrix())
-	}
+	})
 }
 
 // MaxStep estimates the largest a <= limit for which X + a·D is positive semidefinite.
 func (f *Factors) MaxStep(d BlockDiag, limit float64) float64 {
-	limit = f.scalarStep(d.Scalar, limit)
-	for k, b := range f.model.Blocks {
-		limit = f.denseStep(k, b, d.Matrix[k].Matrix(), limit)
-	}
-	return limit
+	return f.leastStep(d.Scalar, limit, func(k int, limit float64) float64 { return f.denseStep(k, d.Matrix[k].Matrix(), limit) })
 }
 
 // MaxStepAlong is MaxStep for a Tangent.
 func (f *Factors) MaxStepAlong(d *Tangent, limit float64) float64 {
-	limit = f.scalarStep(d.Scalar, limit)
-	for k, sum := range d.blocks {
-		limit = f.MaxBlockStep(k, sum, limit)
-	}
-	return limit
+	return f.leastStep(d.Scalar, limit, func(k int, limit float64) float64 { return f.MaxBlockStep(k, d.blocks[k], limit) })
+}
+
+func (f *Factors) leastStep(scalars []float64, limit float64, blockStep func(k int, limit float64) float64) float64 {
+	limits := slices.Repeat([]float64{f.scalarStep(scalars, limit)}, len(f.searches))
+	f.model.eachBlock(func(k int, b *Block) { limits[b.group] = blockStep(k, limits[b.group]) })
+	return slices.Min(limits)
 }
 
 // MaxBlockStep is MaxStepAlong for one block.
@@ -95,7 +104,7 @@ func (f *Factors) MaxBlockStep(k int, d lmi.Sum, limit float64) float64 {
 	}
 	clear(b.Work2.Data)
 	d.AddTo(1, b.Work2)
-	return f.denseStep(k, b, b.Work2, limit)
+	return f.denseStep(k, b.Work2, limit)
 }
 
 func (f *Factors) scalarStep(d []float64, limit float64) float64 {
@@ -114,7 +123,8 @@ const (
 	stepTolerance = 3e-3
 )
 
-func (f *Factors) denseStep(k int, b *Block, d linalg.Matrix, limit float64) float64 {
+func (f *Factors) denseStep(k int, d linalg.Matrix, limit float64) float64 {
+	b := f.model.Blocks[k]
 	l, dense := f.blocks[k].Triangle()
 	if b.N > explicitOrder || !dense {
 		return f.implicitStep(k, func(v, dst []float64) { linalg.Symv(d, v, dst) }, limit)
@@ -127,20 +137,22 @@ func (f *Factors) denseStep(k int, b *Block, d linalg.Matrix, limit float64) flo
 	if linalg.FactorShifted(1/limit, 1, scaled, b.Work2) {
 		return limit
 	}
-	return f.stepFor(b.N, func(v, dst []float64) { linalg.Symv(scaled, v, dst) }, limit)
+	return f.stepFor(b, func(v, dst []float64) { linalg.Symv(scaled, v, dst) }, limit)
 }
 
 func (f *Factors) implicitStep(k int, mul func(v, dst []float64), limit float64) float64 {
-	return f.stepFor(f.model.Blocks[k].N, func(v, dst []float64) {
-		f.vector = append(f.vector[:0], v...)
-		f.blocks[k].SolveTriangle(linalg.Transposed, f.vector)
-		mul(f.vector, dst)
+	b := f.model.Blocks[k]
+	s := &f.searches[b.group]
+	return f.stepFor(b, func(v, dst []float64) {
+		s.vector = append(s.vector[:0], v...)
+		f.blocks[k].SolveTriangle(linalg.Transposed, s.vector)
+		mul(s.vector, dst)
 		f.blocks[k].SolveTriangle(linalg.Plain, dst)
 	}, limit)
 }
 
-func (f *Factors) stepFor(n int, scaled func(v, dst []float64), limit float64) float64 {
-	least := f.lanczos.Least(n, scaled, stepTolerance, 1/limit)
+func (f *Factors) stepFor(b *Block, scaled func(v, dst []float64), limit float64) float64 {
+	least := f.searches[b.group].lanczos.Least(b.N, scaled, stepTolerance, 1/limit)
 	if math.IsNaN(least) {
 		return 0
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/labrun-opt/labrun/core/internal/parallel"
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
@@ -142,9 +143,11 @@ func (l *layout) reset(lagrangian linalg.Sym) {
 		}
 		return
 	}
-	for i := range h.N {
-		clear(h.Val[i*h.N : i*h.N+i+1])
-	}
+	parallel.Ranges(h.N, 64, parallel.ForPass(h.N*h.N/2), func(_, from, to int) {
+		for i := from; i < to; i++ {
+			clear(h.Val[i*h.N : i*h.N+i+1])
+		}
+	})
 	for e := range lagrangian.Entries {
 		h.Val[int(e.Row)*h.N+int(e.Col)] = e.Val
 	}

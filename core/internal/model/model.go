@@ -34,7 +34,8 @@ type Model struct {
 	scale          float64 // its magnitude, also once the objective is dropped
 	violationScale float64
 	differentiated bool
-	scratch        lmi.Scratch
+	groups         []group
+	blockEntries   int
 	rates          BlockDiag
 }
 
@@ -87,6 +88,7 @@ type Block struct {
 	Work, Work2 linalg.Matrix
 
 	kind     kind
+	group    int
 	source   int
 	members  []int32 // its rows in the problem's block
 	constant []linalg.Entry
@@ -150,19 +152,15 @@ func (m *Model) arrangeRows() {
 	m.Jacobian = j
 }
 
-// arrangeBlocks puts the strict blocks last, and gives all blocks one workspace.
+// arrangeBlocks puts the strict blocks last, and gives all their workspace.
 func (m *Model) arrangeBlocks() {
 	slices.SortStableFunc(m.Blocks, func(a, b *Block) int { return cmp.Compare(a.kind, b.kind) })
-	largest := 0
 	for _, b := range m.Blocks {
-		if largest = max(largest, b.N); b.kind == penalized {
+		if b.kind == penalized {
 			m.PenalizedBlocks++
 		}
 	}
-	work, work2 := make([]float64, largest*largest), make([]float64, largest*largest)
-	for _, b := range m.Blocks {
-		b.Tangent, b.Work, b.Work2 = b.NewSum(), linalg.View(b.N, b.N, work), linalg.View(b.N, b.N, work2)
-	}
+	m.formGroups()
 }
 
 // Penalized returns the number of scalar inequalities that are not strict. They come first.

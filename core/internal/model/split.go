@@ -34,7 +34,7 @@ func (m *Model) addBlock(k int, side problem.Side) {
 	for part, members := range partition.Members {
 		if stack := stacks[part]; len(members) > 1 {
 			m.Blocks = append(m.Blocks, &Block{
-				Operator: lmi.New(len(members), stack, &m.scratch), Side: side,
+				Operator: lmi.New(len(members), stack), Side: side,
 				kind: inequality(source.Bound), source: k, members: members, constant: constants[part],
 			})
 		} else if constant := side.Sign * (source.Const.At(int(members[0]), int(members[0])) - side.Limit); len(stack.Var) > 0 || constant > 0 {
@@ -86,7 +86,7 @@ func (m *Model) addNonlinearBlock(k int, side problem.Side) {
 	for e, at := range b.linearAt {
 		merged.Val[at] = side.Sign * source.Linear.Val[e]
 	}
-	b.Operator, b.values = lmi.NewVarying(source.Const.N, merged, &m.scratch), merged.Val
+	b.Operator, b.values = lmi.NewVarying(source.Const.N, merged), merged.Val
 	m.Blocks = append(m.Blocks, b)
 }
 

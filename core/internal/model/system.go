@@ -31,7 +31,8 @@ type System struct {
 	evaluated  bool       // lagrangian has the values for this Curvature
 	plain      *layout
 	bordered   *layout
-	vacant     []int32 // variables on which no function but the objective depends
+	vacant     []int32     // variables on which no function but the objective depends
+	triangles  [][]float64 // of the blocks, packed by rows
 	diagonal   []float64
 	product    []float64
 }
@@ -156,13 +157,13 @@ func (s *System) Apply(given []float64) ([]float64, error) {
 	for i, weight := range s.Scalar {
 		m.addGradient(i, weight*m.Rate(i, v), product)
 	}
-	for k, b := range m.Blocks {
+	m.addOverBlocks(product, func(k int, b *Block, product []float64) {
 		b.Tangent.Set(1, v, 0)
 		for r, t := range s.T[k] {
 			b.Tangent.Mul(t.Matrix(), b.Work)
 			b.AdjointOfProduct(1, s.S[k][r].Matrix(), b.Work, product)
 		}
-	}
+	})
 	for _, i := range m.fixed {
 		product[i] = given[i]
 	}
@@ -176,14 +177,14 @@ func (s *System) AddResponse(d []float64, w BlockDiag) {
 	for i, weight := range s.Scalar {
 		w.Scalar[i] += weight * s.model.Rate(i, d)
 	}
-	for k, b := range s.model.Blocks {
+	s.model.eachBlock(func(k int, b *Block) {
 		b.Tangent.Set(1, d, 0)
 		for r, t := range s.T[k] {
 			b.Tangent.Mul(t.Matrix(), b.Work)
 			linalg.Gemm(1, s.S[k][r].Matrix(), linalg.Plain, b.Work, linalg.Plain, 1, w.Matrix[k].Matrix())
 		}
 		linalg.Symmetrize(w.Matrix[k].Matrix())
-	}
+	})
 }
 
 // AddResponseAdjoint adds to dst the adjoint of what the curvature terms make of a

@@ -27,9 +27,7 @@ func (t *Tangent) Set(alpha float64, d []float64, shift float64) {
 	for i := range t.Scalar {
 		t.Scalar[i] = alpha*t.model.Rate(i, d) + shift
 	}
-	for _, sum := range t.blocks {
-		sum.Set(alpha, d, shift)
-	}
+	t.model.eachBlock(func(k int, _ *Block) { t.blocks[k].Set(alpha, d, shift) })
 }
 
 // Dot returns the trace product with w.
@@ -54,9 +52,7 @@ func (t *Tangent) Mul(w, dst BlockDiag) {
 	for i, v := range t.Scalar {
 		dst.Scalar[i] = v * w.Scalar[i]
 	}
-	for k, block := range t.blocks {
-		block.Mul(w.Matrix[k].Matrix(), dst.Matrix[k].Matrix())
-	}
+	t.model.eachBlock(func(k int, _ *Block) { t.blocks[k].Mul(w.Matrix[k].Matrix(), dst.Matrix[k].Matrix()) })
 }
 
 // AddAdjointOfProduct adds alpha·adj(sym(Z·Y)) to dst, for symmetric Z and any Y.
@@ -64,9 +60,9 @@ func (m *Model) AddAdjointOfProduct(alpha float64, z, y BlockDiag, dst []float64
 	for i := range m.Inequalities() {
 		m.addGradient(i, alpha*z.Scalar[i]*y.Scalar[i], dst)
 	}
-	for k, b := range m.Blocks {
+	m.addOverBlocks(dst, func(k int, b *Block, dst []float64) {
 		b.AdjointOfProduct(alpha, z.Matrix[k].Matrix(), y.Matrix[k].Matrix(), dst)
-	}
+	})
 }
 
 // TraceOfSquaredProduct returns trace((A·W)²).

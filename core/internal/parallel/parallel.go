@@ -20,6 +20,9 @@ func Threads(work int) int {
 	return min(runtime.GOMAXPROCS(0), work/minThreadWork)
 }
 
+// ForPass is Threads for a pass over that many numbers in memory.
+func ForPass(entries int) int { return Threads(16 * entries) }
+
 // Job is work in parts. thread, from 0, tells apart the parts that may run at once.
 type Job interface{ RunPart(thread, part int) }
 
@@ -83,4 +86,9 @@ func For(parts, threads int, run func(thread, part int)) {
 	for part := range parts {
 		run(0, part)
 	}
+}
+
+// Ranges is For on the consecutive ranges of the given size that cover 0 to n.
+func Ranges(n, size, threads int, run func(thread, from, to int)) {
+	For((n+size-1)/size, threads, func(thread, part int) { run(thread, part*size, min(n, (part+1)*size)) })
 }
