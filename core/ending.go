@@ -15,8 +15,11 @@ type ending struct {
 
 func (e *ending) Error() string { return e.message }
 
+// StoppedMessage is the message of a run that its stopping test ended, whatever the status.
+const StoppedMessage = "the stopping test was met"
+
 var (
-	stopped           = &ending{Stalled, "the stopping test was met"}
+	stopped           = &ending{Stalled, StoppedMessage}
 	noProgress        = &ending{Stalled, "the error no longer falls"}
 	noStep            = &ending{Stalled, "no acceptable step was found"}
 	noDirection       = &ending{Stalled, "the Newton system could not be solved"}

@@ -36,10 +36,10 @@ type patience struct {
 
 var defaultPatience = patience{start: time.Minute, beat: time.Second, silence: 20, overtime: 3 * time.Second, exit: time.Second}
 
-// Open runs the program at path, with all the rights of the user. The context bounds
+// Open runs the program that Locate finds, with all the rights of the user. The context bounds
 // only the start. What the program prints goes to standard error.
 func Open(ctx context.Context, path string) (*Plugin, error) {
-	return open(ctx, path, os.Stderr, defaultPatience)
+	return open(ctx, Locate(path), os.Stderr, defaultPatience)
 }
 
 func open(ctx context.Context, path string, log io.Writer, patience patience) (*Plugin, error) {

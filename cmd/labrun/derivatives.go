@@ -9,7 +9,7 @@ import (
 	"github.com/labrun-opt/labrun/core/problem/derivatives"
 )
 
-func newCheckDerivativesCommand() *cobra.Command {
+func newCheckDerivativesCommand(*components.Catalog) *cobra.Command {
 	var plugins pluginFlag
 	var source problemFlags
 	cmd := &cobra.Command{

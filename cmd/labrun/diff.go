@@ -11,8 +11,6 @@ import (
 	"github.com/labrun-opt/labrun/internal/store"
 )
 
-func init() { subcommands = append(subcommands, newDiffCommand) }
-
 func newDiffCommand(*components.Catalog) *cobra.Command {
 	var tolerances report.Tolerances
 	cmd := &cobra.Command{
@@ -21,12 +19,8 @@ func newDiffCommand(*components.Catalog) *cobra.Command {
 		Long: "Compare the runs in two results folders that have the same variant, problem and seed.\n" +
 			"The exit code is 1 if any got worse: in its outcome, its objective, its Newton steps or its time.",
 		Example: "  labrun diff results/main results/branch\n  labrun diff results/main results/branch --time-factor 0 --steps-factor 1.25",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) != 2 {
-				return fmt.Errorf("give two results folders, not %d", len(args))
-			}
-			return runDiff(cmd, tolerances, args[0], args[1])
-		},
+		Args:    arguments("an earlier results folder", "a later one"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return runDiff(cmd, tolerances, args[0], args[1]) },
 	}
 	cmd.Flags().Float64Var(&tolerances.Time, "time-factor", 1.5, "report a time that changed by more than the factor `F`; 0 ignores times")
 	cmd.Flags().Float64Var(&tolerances.Steps, "steps-factor", 1.1, "report Newton steps that changed by more than the factor `F`; 0 ignores them")

@@ -1,10 +1,9 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -16,84 +15,207 @@ import (
 	"github.com/labrun-opt/labrun/internal/report"
 	"github.com/labrun-opt/labrun/internal/runner"
 	"github.com/labrun-opt/labrun/internal/safetext"
-	"github.com/labrun-opt/labrun/problems/textfile"
+	"github.com/labrun-opt/labrun/internal/slurm"
+	"github.com/labrun-opt/labrun/internal/store"
 )
 
 type experimentFlags struct {
-	out  string
-	jobs int
+	out                  string
+	jobs                 int
+	dryRun, retry, prune bool
+	slurm, wait, cancel  bool
 }
 
 func (f *experimentFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.out, "out", "", "write the results to `DIR` (default: results/EXPERIMENT)")
-	cmd.Flags().IntVar(&f.jobs, "jobs", 0, "make `N` runs at a time (default: limits.jobs in the file, or 1)")
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.out, "out", "", "keep the results in `DIR` (default: results/EXPERIMENT)")
+	flags.IntVar(&f.jobs, "jobs", 0, "make `N` runs at a time (default: limits.jobs in the file, or 1)")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "list the runs and which of them are stored, and change nothing")
+	flags.BoolVar(&f.retry, "retry", false, "make again the stored runs that broke down or met a limit")
+	flags.BoolVar(&f.prune, "prune", false, "delete the stored runs that the experiment no longer asks for")
+	flags.BoolVar(&f.slurm, "slurm", false, "submit the runs to Slurm; give the same command later to get the report")
+	flags.BoolVar(&f.wait, "wait", false, "with --slurm, wait for the runs")
+	flags.BoolVar(&f.cancel, "cancel", false, "cancel the runs that were submitted to Slurm")
+	cmd.MarkFlagsMutuallyExclusive("slurm", "jobs")
+	cmd.MarkFlagsMutuallyExclusive("dry-run", "prune", "cancel")
+}
+
+func (f experimentFlags) check(cmd *cobra.Command) error {
+	switch {
+	case cmd.Flags().Changed("jobs") && f.jobs < 1:
+		return errors.New("--jobs must be at least 1")
+	case cmd.Flags().Changed("out") && f.out == "":
+		return errors.New("--out is empty")
+	case f.wait && !f.slurm:
+		return errors.New("--wait needs --slurm")
+	case f.slurm && !f.dryRun:
+		return slurm.Installed()
+	}
+	return nil
+}
+
+// session is one call of labrun on an experiment.
+type session struct {
+	experimentFlags
+	cmd    *cobra.Command
+	plan   *runner.Plan
+	folder *runner.Folder
 }
 
 func runExperiment(cmd *cobra.Command, catalog *components.Catalog, flags experimentFlags, path string) error {
-	e, err := loadExperiment(cmd, catalog, flags, path)
-	if err != nil {
+	if err := flags.check(cmd); err != nil {
 		return err
 	}
-	self, err := os.Executable()
-	if err != nil {
-		return unsuccessful{err}
+	s := &session{experimentFlags: flags, cmd: cmd}
+	if s.out == "" {
+		s.out = filepath.Join("results", safetext.FileName(experiment.Name(path)))
 	}
-	out := flags.out
-	if out == "" {
-		out = filepath.Join("results", safetext.FileName(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
+	if s.cancel {
+		return s.cancelTasks(cmd.Context())
 	}
-	earlier, err := runner.Prepare(out)
-	if earlier != "" {
-		note(cmd, "the earlier results are now in %s", earlier)
+	if err := s.makePlan(catalog, path); err != nil {
+		return err
 	}
-	if err != nil {
-		return fmt.Errorf("cannot use %s for the results: %w", out, err)
+	if s.dryRun {
+		return s.listRuns()
 	}
-
-	ctx := interruptible(cmd.Context())
-	runs := runner.Runner{
-		Command: []string{self, jobCommand, "--"}, Out: out,
-		Ended: func(r runner.Run, done, total int) {
-			note(cmd, "[%d/%d] %s on %s: %s", done, total, r.Variant, r.Problem.Name, r.Status)
-		},
-	}.Run(ctx, e)
-
-	summary := filepath.Join(out, runner.SummaryFile)
-	saved := textfile.Write(summary, func(w io.Writer) error { return report.WriteSummary(w, runs) })
-	err = errors.Join(saved, report.WriteTables(cmd.OutOrStdout(), runs, e.SolvedKKT))
-	if saved == nil {
-		note(cmd, "wrote %s", summary)
+	if err := s.openFolder(cmd.Context()); err != nil {
+		return err
 	}
-	if ctx.Err() != nil {
-		err = errors.Join(err, errors.New("interrupted"))
-	}
-	if err != nil {
+	defer s.folder.Close()
+	if err := s.run(interruptible(cmd.Context())); err != nil {
 		return unsuccessful{err}
 	}
 	return nil
 }
 
-// loadExperiment returns the experiment with the limits that it will run under.
-func loadExperiment(cmd *cobra.Command, catalog *components.Catalog, flags experimentFlags, path string) (*experiment.Experiment, error) {
-	if cmd.Flags().Changed("jobs") && flags.jobs < 1 {
-		return nil, errors.New("--jobs must be at least 1")
-	}
-	e, err := experiment.Load(path, catalog)
+func (s *session) makePlan(catalog *components.Catalog, path string) error {
+	e, err := experiment.Load(s.cmd.Context(), path, catalog)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	for _, warning := range e.Warnings {
-		note(cmd, "warning: %s", warning)
+		note(s.cmd, "warning: %s", warning)
 	}
-	if flags.jobs > 0 {
-		e.Limits.Jobs = flags.jobs
+	if s.jobs == 0 {
+		s.jobs = e.Jobs
 	}
 	cores := runtime.GOMAXPROCS(0)
-	if fitted := runner.Fit(e.Limits, cores); fitted != e.Limits {
-		note(cmd, "warning: using jobs = %d and threads = %d, as the number of cores is %d", fitted.Jobs, fitted.Threads, cores)
-		e.Limits = fitted
+	if jobs, threads := runner.Fit(s.jobs, e.Limits.Threads, cores); !s.slurm && (jobs != s.jobs || threads != e.Limits.Threads) {
+		note(s.cmd, "warning: using jobs = %d and threads = %d, as the number of cores is %d", jobs, threads, cores)
+		s.jobs, e.Limits.Threads = jobs, threads
 	}
-	return e, nil
+	if e.Limits.Memory > 0 && !runner.LimitsMemory {
+		note(s.cmd, "warning: limits.memory is not enforced on %s", runtime.GOOS)
+	}
+	self, err := thisLabrun()
+	if err != nil {
+		return unsuccessful{err}
+	}
+	s.plan = runner.NewPlan(s.cmd.Context(), e, self)
+	return nil
+}
+
+func (s *session) openFolder(ctx context.Context) (err error) {
+	if s.folder, err = runner.OpenFolder(ctx, s.out, func(text string) { note(s.cmd, "%s", text) }); err != nil {
+		return fmt.Errorf("cannot use %s for the results: %w", s.out, err)
+	}
+	return nil
+}
+
+func (s *session) listRuns() error {
+	pending, err := s.plan.Pending(s.out, s.retry)
+	if err != nil {
+		return err
+	}
+	var list strings.Builder
+	rest := pending
+	for i := range s.plan.Entries {
+		state := "stored"
+		if len(rest) > 0 && rest[0] == i {
+			state, rest = "to run", rest[1:]
+		}
+		fmt.Fprintf(&list, "%s  %s\n", state, safetext.Line(s.plan.Describe(i)))
+	}
+	_, err = fmt.Fprintf(s.cmd.OutOrStdout(), "%s%d runs, %d to run\n", &list, len(s.plan.Entries), len(pending))
+	return err
+}
+
+func (s *session) run(ctx context.Context) error {
+	queued, err := s.folder.Queued(ctx)
+	if err != nil {
+		return err
+	}
+	if queued > 0 {
+		return s.rejoin(ctx, queued)
+	}
+	pending, err := s.begin()
+	if err != nil {
+		return err
+	}
+	if s.slurm && len(pending) > 0 {
+		return s.submit(ctx, pending)
+	}
+	progress := newRunProgress(s.cmd, s.plan, len(pending))
+	err = s.folder.Run(ctx, s.plan, pending, s.jobs, progress.ended)
+	progress.finish()
+	if ctx.Err() != nil {
+		err = errors.New("interrupted")
+	}
+	if err != nil {
+		err = fmt.Errorf("%w; the finished runs are kept, and the same command resumes", err)
+	}
+	return errors.Join(s.report(), err)
+}
+
+func (s *session) begin() (pending []int, err error) {
+	if pending, err = s.plan.Pending(s.folder.Dir, s.retry); err != nil {
+		return nil, err
+	}
+	if err := s.folder.Begin(s.plan); err != nil {
+		return nil, err
+	}
+	if s.prune {
+		count, err := s.folder.Prune(s.plan)
+		if err != nil {
+			return nil, err
+		}
+		note(s.cmd, "deleted %d stored runs", count)
+	}
+	if total := len(s.plan.Entries); len(pending) < total {
+		note(s.cmd, "%d of %d runs are stored; %d to run", total-len(pending), total, len(pending))
+	}
+	return pending, nil
+}
+
+func (s *session) report() error {
+	results, cpus, err := s.folder.Results(s.plan)
+	if err != nil {
+		return err
+	}
+	if len(cpus) > 1 {
+		note(s.cmd, "warning: times do not compare, as the runs were made on different processors: %s", strings.Join(cpus, "; "))
+	}
+	results.Dir = s.out
+	if err := report.Write(results, s.cmd.OutOrStdout(), report.Options{}); err != nil {
+		return err
+	}
+	missing, aborted := 0, 0
+	for i := range results.Runs {
+		if run := &results.Runs[i]; run.Status == store.NotRun {
+			missing++
+		} else if run.Aborted() {
+			aborted++
+		}
+	}
+	if aborted > 0 {
+		note(s.cmd, "runs that broke down or met a limit: %d; --retry makes them again", aborted)
+	}
+	if missing > 0 && s.slurm {
+		return fmt.Errorf("%d runs left no result; see the logs in %s. The same command submits them again", missing, s.folder.LogFolder())
+	}
+	return nil
 }
 
 // note prints a line on standard error.

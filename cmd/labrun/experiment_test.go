@@ -28,8 +28,8 @@ func TestQuickstartSolvesEverything(t *testing.T) {
 	path, err := filepath.Abs("../../experiments/quickstart.toml")
 	w.must(err)
 	got := w.run(path, "--jobs", "2")
-	rows := w.summary("results/quickstart")
-	if got.code != 0 || len(rows) != 48 || strings.Count(got.stdout, " 12/12 ") != 4 {
+	rows := w.wantAllSolved("results/quickstart")
+	if got.code != 0 || len(rows) != 48 || !w.exists("results/quickstart/report.html") {
 		t.Fatalf("got %d rows and %+v", len(rows), got)
 	}
 	for _, row := range rows {
@@ -46,7 +46,7 @@ func TestQuickstartSolvesEverything(t *testing.T) {
 	}
 }
 
-func TestExperimentShowsFailuresAndKeepsEarlierResults(t *testing.T) {
+func TestExperimentShowsFailuresAndCountsALaxTestAsUnsolved(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("broken.dat-s", "not a problem")
 	w.write("e.toml", "[collections.c]\nfiles = ['*.dat-s']\n[variants.sound]\n[variants.lax]\nstop.tolerance = 0.9\n")
@@ -56,24 +56,8 @@ func TestExperimentShowsFailuresAndKeepsEarlierResults(t *testing.T) {
 		outcomes = append(outcomes, row["problem"], row["variant"], row["status"], row["solved"])
 	}
 	const want = "broken sound error false broken lax error false tiny sound optimal true tiny lax stalled false"
-	if got.code != 0 || strings.Join(outcomes, " ") != want || !strings.Contains(got.stdout, "broken.dat-s: line 1") {
+	if got.code != 0 || strings.Join(outcomes, " ") != want || !strings.Contains(got.stdout, "broken.dat-s: line 1") || w.summary("out")[3]["flags"] != "false_claim" {
 		t.Errorf("got %v and %+v", outcomes, got)
-	}
-
-	first := w.read("out/summary.csv")
-	w.write("out/notes.txt", "mine")
-	w.write("e.toml", "limits.time = '1ns'\n[collections.c]\nfiles = ['tiny.dat-s']\n[variants.other]\n")
-	for _, earlier := range []string{"out/earlier/1", "out/earlier/2"} {
-		if got := w.run("e.toml", "--out", "out"); got.code != 0 || !strings.Contains(got.stderr, filepath.FromSlash(earlier)) {
-			t.Errorf("got %+v", got)
-		}
-	}
-	if rows := w.summary("out"); len(rows) != 1 || rows[0]["status"] != "time_limit" {
-		t.Errorf("got %v", rows)
-	}
-	if w.read("out/earlier/1/summary.csv") != first || !w.exists("out/earlier/1/runs/sound/c/tiny/result.json") ||
-		w.exists("out/runs/sound") || w.read("out/notes.txt") != "mine" {
-		t.Error("the earlier results were lost, or mixed with the new ones")
 	}
 }
 

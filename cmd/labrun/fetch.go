@@ -17,8 +17,6 @@ import (
 	"github.com/labrun-opt/labrun/internal/fetch"
 )
 
-func init() { subcommands = append(subcommands, newFetchCommand) }
-
 const mirrorVariable = "LABRUN_MIRROR"
 
 type fetchFlags struct {

@@ -2,8 +2,6 @@ package main
 
 import (
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -11,22 +9,39 @@ import (
 	"github.com/labrun-opt/labrun/internal/runner"
 )
 
-const jobCommand = "job"
-
 func newJobCommand(catalog *components.Catalog) *cobra.Command {
 	return &cobra.Command{
-		Use:    jobCommand + " JOB.json",
-		Short:  "Make one run of an experiment; labrun starts this itself",
+		Use:    runner.JobCommand + " STEP JOB.json",
+		Short:  "Do one step of a run; labrun starts this itself",
 		Hidden: true,
-		Args:   cobra.ExactArgs(1),
+		Args:   cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			// One Ctrl-C arrives twice, from the terminal and from the runner, so a second must not kill.
-			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
-			defer stop()
-			if err := runner.Execute(ctx, catalog, args[0], cmd.OutOrStdout()); err != nil {
-				return unsuccessful{err}
+			err := runner.RunStep(cmd.Context(), catalog, args[0], args[1], cmd.OutOrStdout())
+			if runner.IsDiskFull(err) {
+				os.Exit(runner.ExitCannotStore)
 			}
-			return nil
+			return err
 		},
 	}
+}
+
+func newTaskCommand(*components.Catalog) *cobra.Command {
+	return &cobra.Command{
+		Use:    runner.TaskCommand + " DIR INDEX",
+		Short:  "Make the runs of one task of a job array; Slurm starts this",
+		Hidden: true,
+		Args:   cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			self, err := thisLabrun()
+			if err != nil {
+				return err
+			}
+			return runner.RunTask(interruptible(cmd.Context()), self, args[0], args[1])
+		},
+	}
+}
+
+func thisLabrun() (runner.Labrun, error) {
+	path, err := os.Executable()
+	return runner.Labrun{Path: path, Version: versionText()}, err
 }

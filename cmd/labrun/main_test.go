@@ -22,7 +22,14 @@ import (
 // binary is the built command, which the tests run as a user would.
 var binary string
 
+// insideVariable names the binary for a test that starts itself again.
+const insideVariable = "LABRUN_TEST_BINARY"
+
 func TestMain(m *testing.M) {
+	if binary = os.Getenv(insideVariable); binary != "" {
+		m.Run()
+		return
+	}
 	folder, err := os.MkdirTemp("", "labrun-test")
 	if err != nil {
 		panic(err)
@@ -31,6 +38,10 @@ func TestMain(m *testing.M) {
 	binary = filepath.Join(folder, "labrun.exe")
 	if output, err := exec.Command("go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, output))
+	}
+	sdk, err := filepath.Abs("../../plugins/python") // for the examples, which have no copy of it
+	if err = errors.Join(err, os.Setenv("PYTHONPATH", sdk), os.Setenv("PYTHONDONTWRITEBYTECODE", "1")); err != nil {
+		panic(err)
 	}
 	m.Run()
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/labrun-opt/labrun/internal/store"
 )
 
-func init() { subcommands = append(subcommands, newReportCommand) }
-
 func newReportCommand(*components.Catalog) *cobra.Command {
 	var options report.Options
 	cmd := &cobra.Command{
@@ -24,12 +22,8 @@ func newReportCommand(*components.Catalog) *cobra.Command {
 		Example: "  labrun report results/quickstart\n" +
 			"  labrun report results/peers --reference csdp --shift 10s\n" +
 			"  labrun report results/grid --variant paper --variant 'cg*' --curves 'theta*'",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return fmt.Errorf("give one results folder, not %d", len(args))
-			}
-			return runReport(cmd, options, args[0])
-		},
+		Args: arguments("a results folder"),
+		RunE: func(cmd *cobra.Command, args []string) error { return runReport(cmd, options, args[0]) },
 	}
 	cmd.Flags().StringVar(&options.Reference, "reference", "", "pair the other variants with `VARIANT` (default: the first)")
 	cmd.Flags().StringArrayVar(&options.Variants, "variant", nil, "compare only the variants or grids that match `PATTERN`; may be repeated")

@@ -16,8 +16,10 @@ import (
 
 const version = "0.1.0"
 
-// subcommands holds the commands that register themselves.
-var subcommands []func(*components.Catalog) *cobra.Command
+var subcommands = []func(*components.Catalog) *cobra.Command{
+	newInitCommand, newSolveCommand, newComponentsCommand, newReportCommand, newDiffCommand, newFetchCommand,
+	newNewPluginCommand, newCheckCommand, newCheckDerivativesCommand, newJobCommand, newTaskCommand,
+}
 
 func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	var flags experimentFlags
@@ -27,7 +29,7 @@ func newRootCommand(catalog *components.Catalog) *cobra.Command {
 		Long: "labrun solves nonlinear and semidefinite programs with a solver whose parts can be swapped.\n" +
 			"Given an experiment file, it runs every variant on every problem and reports.\n" +
 			"AMPL, Pyomo and JuMP call it as \"labrun STUB -AMPL\"; \"labrun -=\" lists their options.",
-		Example:       "  labrun experiments/quickstart.toml\n  labrun solve theta1.dat-s",
+		Example:       "  labrun experiments/quickstart.toml\n  labrun study.toml --dry-run\n  labrun study.toml --slurm\n  labrun solve theta1.dat-s",
 		Version:       versionText(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -37,7 +39,6 @@ func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	flags.register(root)
 	root.SetVersionTemplate("labrun {{.Version}}\n")
 	root.SetFlagErrorFunc(explainFlagError)
-	root.AddCommand(newSolveCommand(catalog), newCheckDerivativesCommand(), newComponentsCommand(catalog), newJobCommand(catalog))
 	for _, newCommand := range subcommands {
 		root.AddCommand(newCommand(catalog))
 	}
@@ -60,6 +61,16 @@ func checkExperimentArgument(root *cobra.Command, args []string) error {
 		return fmt.Errorf("give one experiment file, not %d", len(args))
 	}
 	return nil
+}
+
+// arguments wants one argument for each description.
+func arguments(wanted ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != len(wanted) {
+			return fmt.Errorf("%s takes %s, but got %d arguments; see \"%s --help\"", cmd.Name(), strings.Join(wanted, " and "), len(args), cmd.CommandPath())
+		}
+		return nil
+	}
 }
 
 func commandNames(root *cobra.Command) []string {

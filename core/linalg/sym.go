@@ -81,8 +81,8 @@ func (s Sym) Matrix() Matrix { return View(s.N, s.N, s.Val) }
 func (s Sym) Entries(yield func(Entry) bool) {
 	for j := range s.N {
 		if s.IsDense() {
-			for i, v := range s.Val[j*s.N+j : (j+1)*s.N] {
-				if !yield(Entry{int32(j + i), int32(j), v}) {
+			for i := j; i < s.N; i++ {
+				if !yield(Entry{int32(i), int32(j), s.Val[i*s.N+j]}) {
 					return
 				}
 			}
@@ -96,12 +96,12 @@ func (s Sym) Entries(yield func(Entry) bool) {
 	}
 }
 
-// At returns entry (i, j).
+// At returns entry (i, j). Of a dense matrix it reads only the lower triangle, as Entries does.
 func (s Sym) At(i, j int) float64 {
+	i, j = max(i, j), min(i, j)
 	if s.IsDense() {
 		return s.Val[i*s.N+j]
 	}
-	i, j = max(i, j), min(i, j)
 	if k, found := slices.BinarySearch(s.Row[s.Ptr[j]:s.Ptr[j+1]], int32(i)); found {
 		return s.Val[int(s.Ptr[j])+k]
 	}

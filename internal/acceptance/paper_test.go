@@ -24,7 +24,7 @@ func TestThePapersTablesLoad(t *testing.T) {
 		"table4.toml": {5, "paper multiplier auto"},
 		"table5.toml": {4, "paper multiplier auto"},
 	} {
-		e := must[*experiment.Experiment](t)(experiment.Load("../../experiments/paper/"+file, components.Builtin()))
+		e := must[*experiment.Experiment](t)(experiment.Load(t.Context(), "../../experiments/paper/"+file, components.Builtin()))
 		var presets []string
 		for _, v := range e.Variants {
 			presets = append(presets, v.Config.Preset)

@@ -21,7 +21,7 @@ type pyomoAnswer struct {
 func askPyomo(t *testing.T, python, solver string, options ...string) (answers map[string]pyomoAnswer) {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), python, append([]string{"testdata/pyomo_models.py", filepath.Base(solver)}, options...)...)
-	cmd.Env = append(oneThread(), "PATH="+filepath.Dir(solver)+string(os.PathListSeparator)+os.Getenv("PATH"))
+	cmd.Env = append(os.Environ(), "PATH="+filepath.Dir(solver)+string(os.PathListSeparator)+os.Getenv("PATH"))
 	var complaints bytes.Buffer
 	cmd.Stderr = &complaints
 	output, err := cmd.Output()

@@ -1,19 +1,16 @@
 package acceptance
 
 import (
-	"compress/gzip"
-	"io"
+	"cmp"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
-	"time"
 
-	"golang.org/x/sys/cpu"
-
+	"github.com/labrun-opt/labrun/internal/store"
 	"github.com/labrun-opt/labrun/internal/testenv"
 )
 
@@ -26,77 +23,72 @@ func buildLabrun(tb testing.TB) string {
 	return binary
 }
 
-// unpack writes a gzipped file to dir, since the peers cannot read gzip.
-func unpack(tb testing.TB, path, dir string) string {
-	tb.Helper()
-	packed, err := os.ReadFile(path)
-	if err != nil {
-		tb.Fatal(err)
+// runExperiment runs a file of experiments/, and returns the runs by problem and variant.
+func runExperiment(b *testing.B, name string) map[string]map[string][]store.Run {
+	testenv.Shared(b)
+	out := cmp.Or(os.Getenv("LABRUN_RESULTS"), b.TempDir())
+	if output, err := exec.Command(buildLabrun(b), "../../experiments/"+name+".toml", "--out", filepath.Join(out, name)).CombinedOutput(); err != nil {
+		b.Fatalf("%v: %s", err, output)
 	}
-	reader, err := gzip.NewReader(strings.NewReader(string(packed)))
-	if err != nil {
-		tb.Fatal(err)
+	runs := map[string]map[string][]store.Run{}
+	for _, run := range must[*store.Results](b)(store.Load(filepath.Join(out, name))).Runs {
+		if runs[run.Problem.Name] == nil {
+			runs[run.Problem.Name] = map[string][]store.Run{}
+		}
+		runs[run.Problem.Name][run.Variant.Name] = append(runs[run.Problem.Name][run.Variant.Name], run)
 	}
-	text, err := io.ReadAll(reader)
-	plain := filepath.Join(dir, strings.TrimSuffix(filepath.Base(path), ".gz"))
-	if err != nil || os.WriteFile(plain, text, 0o600) != nil {
-		tb.Fatalf("cannot unpack %s: %v", path, err)
-	}
-	return plain
+	return runs
 }
 
-// oneThread is the environment of a timed process. OpenBLAS takes a CPU newer than
-// itself for one without AVX-512, so it is told to use its best kernels.
-func oneThread() []string {
-	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
-	if cpu.X86.HasAVX512 {
-		env = append(env, "OPENBLAS_CORETYPE=SkylakeX")
-	}
-	return append(env, "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1")
-}
-
-func runIn(dir string, command ...string) []byte {
-	cmd := exec.Command(command[0], command[1:]...)
-	cmd.Dir, cmd.Env = dir, oneThread()
-	output, _ := cmd.Output() // the callers judge the answer, not the exit code
-	return output
-}
-
-// race returns the best of three times of each command, in seconds, taking turns.
-func race(dir string, commands ...[]string) []float64 {
-	best := slices.Repeat([]float64{math.Inf(1)}, len(commands))
-	for range 3 {
-		for i, command := range commands {
-			began := time.Now()
-			runIn(dir, command...)
-			best[i] = min(best[i], time.Since(began).Seconds())
+// bestTime is the least time of the runs whose KKT error is within a tolerance, or +Inf.
+func bestTime(runs []store.Run, tolerance float64) float64 {
+	best := math.Inf(1)
+	for _, run := range runs {
+		if !run.Aborted() && float64(run.KKTError) <= tolerance {
+			best = min(best, float64(run.Seconds))
 		}
 	}
 	return best
 }
 
-// BenchmarkAgainstCSDP reports labrun's time as a multiple of CSDP's on the paper's nine.
-func BenchmarkAgainstCSDP(b *testing.B) {
-	labrun, csdp, dir := buildLabrun(b), testenv.Program(b, "csdp"), b.TempDir()
-	var ratios []float64
-	for _, r := range papersNine(b) {
-		b.Run(r.Name, func(b *testing.B) {
-			file, saved := unpack(b, r.Path, dir), filepath.Join(dir, r.Name+".sol")
-			ours := []string{labrun, "solve", file, "--threads", "1"}
-			runIn(dir, append(ours, "--solution", saved)...)
-			if worst := dimacsError(b, file, saved); !(worst <= 1e-5) {
-				b.Fatalf("the DIMACS error is %.1e", worst)
-			}
-			seconds := race(dir, ours, []string{csdp, file})
-			ratios = append(ratios, seconds[0]/seconds[1])
+// BenchmarkAgainstPeers reports labrun's time as a multiple of that of the fastest peer on each
+// problem. Dropping the peers that miss 1e-6 flatters labrun, so there is also a mean that allows
+// them 1e-3. With LABRUN_RESULTS set to a folder, the runs are kept there.
+func BenchmarkAgainstPeers(b *testing.B) {
+	for _, name := range []string{"peers", "ipopt"} {
+		b.Run(name, func(b *testing.B) {
+			runs := runExperiment(b, name)
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(seconds[0], "labrun-s")
-			b.ReportMetric(seconds[1], "csdp-s")
-			b.ReportMetric(seconds[0]/seconds[1], "ratio")
+			for _, tolerance := range []float64{1e-6, 1e-3} {
+				var ratios []float64
+				for _, variants := range runs {
+					theirs := math.Inf(1)
+					for variant, repeats := range variants {
+						if variant != "labrun" {
+							theirs = min(theirs, bestTime(repeats, tolerance))
+						}
+					}
+					if theirs < math.Inf(1) {
+						ratios = append(ratios, bestTime(variants["labrun"], 1e-6)/theirs)
+					}
+				}
+				b.ReportMetric(geometricMean(ratios), fmt.Sprintf("mean@%.0e", tolerance))
+				b.ReportMetric(slices.Max(ratios), fmt.Sprintf("worst@%.0e", tolerance))
+				b.ReportMetric(float64(len(ratios)), fmt.Sprintf("problems@%.0e", tolerance))
+			}
 		})
 	}
-	b.Run("geomean", func(b *testing.B) {
-		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(geometricMean(ratios), "ratio")
-	})
+}
+
+// BenchmarkThePapersNine reports the time of each preset as a multiple of CSDP's.
+func BenchmarkThePapersNine(b *testing.B) {
+	runs := runExperiment(b, "nine")
+	b.ReportMetric(0, "ns/op")
+	for _, preset := range []string{"auto", "multiplier"} {
+		var ratios []float64
+		for _, variants := range runs {
+			ratios = append(ratios, bestTime(variants[preset], 1e-5)/bestTime(variants["csdp"], 1e-3))
+		}
+		b.ReportMetric(geometricMean(ratios), preset+"/csdp")
+	}
 }

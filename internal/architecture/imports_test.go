@@ -18,8 +18,9 @@ const module = "github.com/labrun-opt/labrun"
 // mayImport gives, for each layer, the other layers that it may import. A package
 // belongs to the longest entry that contains it. Tests may import anything.
 var mayImport = map[string][]string{
+	".":                      {},
 	"cmd":                    {"internal", "components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
-	"internal":               {"components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
+	"internal":               {".", "components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
 	"components":             {"core", "core/registry", "core/problem", "core/linalg"},
 	"plugins":                {"core", "core/registry", "core/problem", "core/linalg"},
 	"problems":               {"core/problem", "core/linalg"},
@@ -51,6 +52,9 @@ func layerOf(pkg string) string {
 
 func allowed(from, imported string) bool {
 	layer := layerOf(from)
+	if imported == module {
+		imported += "/."
+	}
 	if pkg, ours := strings.CutPrefix(imported, module+"/"); ours {
 		return layerOf(pkg) == layer || slices.Contains(mayImport[layer], layerOf(pkg))
 	}

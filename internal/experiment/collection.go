@@ -1,57 +1,155 @@
 package experiment
 
 import (
+	"context"
 	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
 
-	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/internal/fetch"
+	"github.com/labrun-opt/labrun/internal/store"
 	"github.com/labrun-opt/labrun/problems"
-	"github.com/labrun-opt/labrun/problems/generate"
 )
 
-// Problem is a member of a collection: a file, or else an instance of a generated family.
-type Problem struct {
-	Collection string `json:"collection"`
-	Name       string `json:"name"` // unique within the collection
-
-	File string `json:"file,omitempty"` // absolute
-
-	Family string `json:"family,omitempty"`
-	Size   int    `json:"size,omitempty"`
-	Seed   uint64 `json:"seed,omitempty"`
-}
-
-// Open reads or generates the problem.
-func (p Problem) Open() (problem.Problem, error) {
-	if p.File != "" {
-		return problems.Open(p.File)
-	}
-	instance, err := generate.New(p.Family, p.Size, p.Seed)
-	if err != nil {
-		return nil, err
-	}
-	return instance.Problem, nil
-}
-
-func (e *Experiment) readCollections(root table, folder string) error {
-	tables, err := entries(root, "collections", `[collections.mine] with files = ["*.dat-s"]`)
+func (e *Experiment) readCollections(ctx context.Context, root table) error {
+	tables, err := entries(root, "collections")
 	if err != nil {
 		return err
 	}
+	if len(tables) == 0 {
+		return noneGiven(root, "collections", `[collections.mine] with files = ["*.dat-s"]`)
+	}
 	for _, t := range tables {
-		if err := t.allow("files", "exclude", "family", "sizes", "seeds"); err != nil {
+		if err := e.readCollection(ctx, t); err != nil {
 			return err
 		}
-		switch {
-		case t.has("files") && !t.has("family") && !t.has("sizes") && !t.has("seeds"):
-			err = e.addFiles(t, folder)
-		case t.has("family") && !t.has("files") && !t.has("exclude"):
-			err = e.addGenerated(t)
-		default:
-			err = t.blameSelf(errors.New("want either files (and exclude), or family and sizes (and seeds)"))
+	}
+	return nil
+}
+
+func (e *Experiment) readCollection(ctx context.Context, t table) error {
+	list, err := e.listSource(ctx, t)
+	if err != nil {
+		return err
+	}
+	options, err := t.table("options")
+	if err != nil {
+		return err
+	}
+	for i := range list {
+		list[i].Collection, list[i].Options = t.name(), options.values
+	}
+	known, err := e.readReferences(t, list)
+	if err != nil {
+		return err
+	}
+	if list, err = e.filter(t, list); err != nil {
+		return err
+	}
+	if len(list) == 0 {
+		return t.blameSelf(errors.New("the collection has no problems"))
+	}
+	if err := checkFetched(t, list); err != nil {
+		return err
+	}
+	renameNamesakes(list, e.Folder)
+	return e.addProblems(t, list, known)
+}
+
+func (e *Experiment) listSource(ctx context.Context, t table) ([]Problem, error) {
+	err := t.allow("files", "fetched", "plugin", "family", "sizes", "seeds", "options", gridKey,
+		"include", "exclude", "kinds", "min_variables", "max_variables", "references", "reference_column")
+	if err != nil {
+		return nil, err
+	}
+	given := slices.DeleteFunc([]string{"files", "fetched", "plugin", "family"}, func(key string) bool { return !t.has(key) })
+	switch {
+	case len(given) != 1 || !t.has("family") && (t.has("sizes") || t.has("seeds")):
+		return nil, t.blameSelf(errors.New("want either files, or fetched, or plugin, or family and sizes (and seeds)"))
+	case t.has("files"):
+		return e.listFiles(t)
+	case t.has("fetched"):
+		return listFetched(t)
+	case t.has("plugin"):
+		return e.listOffered(ctx, t)
+	}
+	return e.listGenerated(t)
+}
+
+// addProblems adds each problem at each point of the collection's grid.
+func (e *Experiment) addProblems(t table, list []Problem, known references) error {
+	axes, err := readGrid(t)
+	if err != nil {
+		return err
+	}
+	for _, a := range axes {
+		if list[0].Options[a.key] != nil {
+			return a.grid.blame(a.key, errors.New("it is also set outside the grid"))
 		}
-		if err != nil {
-			return err
+	}
+	all, err := points(t, axes)
+	if err = errors.Join(err, e.checkSize(t, len(list)*len(all))); err != nil {
+		return err
+	}
+	matched := false
+	for _, original := range list {
+		for _, at := range all {
+			options := problems.Options{}
+			for _, c := range at {
+				options[c.key] = c.value
+			}
+			p := original.With(options)
+			p.Name += at.suffix()
+			if entry, found := known[p.Name]; found {
+				p.Reference, matched = entry.Reference, matched || entry.Reference != nil
+			}
+			e.Problems = append(e.Problems, p)
 		}
+	}
+	if t.has("references") && !matched {
+		e.warn(t, "references", "none is for a problem of the collection, such as %q", e.Problems[len(e.Problems)-1].Name)
+	}
+	return nil
+}
+
+func listFetched(t table) ([]Problem, error) {
+	var name string
+	if err := read(t, "fetched", textRule, &name); err != nil {
+		return nil, err
+	}
+	collection, unknown := fetch.Lookup(name)
+	cache, err := fetch.UserCache()
+	if err = errors.Join(unknown, err); err != nil {
+		return nil, t.blame("fetched", err)
+	}
+	var list []Problem
+	for _, f := range collection.Problems {
+		p := Problem{Name: f.Name, File: cache.Path(collection, f), kind: string(f.Kind), variables: f.Variables}
+		if f.Expect != core.Optimal {
+			p.Reference = &store.Reference{Status: f.Expect}
+		} else if f.Kind != fetch.Hard && !math.IsNaN(f.Objective) {
+			p.Reference = &store.Reference{Status: f.Expect, Objective: f.Objective}
+		}
+		list = append(list, p)
+	}
+	return list, nil
+}
+
+// checkFetched refuses to go on without a part of a public collection, which would pass for the whole.
+func checkFetched(t table, list []Problem) error {
+	if !t.has("fetched") {
+		return nil
+	}
+	missing := slices.DeleteFunc(slices.Clone(list), func(p Problem) bool {
+		_, err := os.Stat(p.File)
+		return err == nil
+	})
+	if len(missing) > 0 {
+		return t.blame("fetched", fmt.Errorf("%d of its %d problems are not in the cache, such as %s; get them with: labrun fetch %s",
+			len(missing), len(list), missing[0].Name, t.values["fetched"]))
 	}
 	return nil
 }

@@ -1,16 +1,17 @@
 package experiment
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
-	"time"
 	"unicode/utf16"
 
 	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/internal/store"
 )
 
 const (
@@ -35,7 +36,7 @@ func load(t *testing.T, text string, files ...string) (*Experiment, error) {
 		write(name, "")
 	}
 	write("e.toml", text)
-	return Load(filepath.Join(folder, "e.toml"), components.Builtin())
+	return Load(t.Context(), filepath.Join(folder, "e.toml"), components.Builtin())
 }
 
 const fullExample = `limits = { time = "1m30s", jobs = 2.0, threads = 3 }
@@ -62,18 +63,77 @@ func TestLoadReadsEverythingInTheOrderOfTheFile(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if e.Limits != (Limits{90 * time.Second, 3, 2}) || e.SolvedKKT != 1 {
-		t.Errorf("got %+v and %g", e.Limits, e.SolvedKKT)
+	if e.Limits != (store.Limits{Seconds: 90, Threads: 3}) || e.Jobs != 2 || e.Solved.KKT != 1 {
+		t.Errorf("got %+v and %g", e.Limits, e.Solved.KKT)
 	}
 	const want = "[{z {multiplier [observers=table linsolve=cg linsolve.max_iterations=1000 linsolve.memory=4 stop.tolerance=0.001]} 0 0} " +
 		"{base {multiplier [observers=table linsolve=cg linsolve.max_iterations=1000]} 0 0} " +
 		"{a {auto [observers=table linsolve=cg linsolve.max_iterations=1000 linsolve.memory=4 stop.tolerance=0.001 observers=]} 0 0}]"
-	if got := fmt.Sprint(e.Variants); got != want {
+	if got := describeVariants(e); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 	if got := problemNames(e); got != "theta-8-s0 theta-8-s7 theta-10-s0 theta-10-s7" {
 		t.Errorf("got %s", got)
 	}
+}
+
+func describeVariants(e *Experiment) string {
+	var described []string
+	for _, v := range e.Variants {
+		described = append(described, fmt.Sprintf("{%s %v %d %d}", v.Name, v.Config, v.Starts, v.Seed))
+	}
+	return fmt.Sprint(described)
+}
+
+func TestGridsExpandAndAreInherited(t *testing.T) {
+	e, err := load(t, oneCollection+`[variants.a]
+		grid = { "schedule.factor" = [0.3, 0.5], linesearch = ["armijo", { use = "exact" }] }
+		[variants.b]
+		extends = "a"
+		schedule.factor = 0.7`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	const want = "[{a[schedule.factor=0.3,linesearch=armijo] { [observers=table linesearch=armijo schedule.factor=0.3]} 0 0} " +
+		"{a[schedule.factor=0.3,linesearch=exact()] { [observers=table linesearch=exact schedule.factor=0.3]} 0 0} " +
+		"{a[schedule.factor=0.5,linesearch=armijo] { [observers=table linesearch=armijo schedule.factor=0.5]} 0 0} " +
+		"{a[schedule.factor=0.5,linesearch=exact()] { [observers=table linesearch=exact schedule.factor=0.5]} 0 0} " +
+		"{b[linesearch=armijo] { [observers=table linesearch=armijo schedule.factor=0.7]} 0 0} " +
+		"{b[linesearch=exact()] { [observers=table linesearch=exact schedule.factor=0.7]} 0 0}]"
+	if got := describeVariants(e); got != want {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}
+
+func TestReferencesAsSpreadsheetsSaveThem(t *testing.T) {
+	for _, text := range []string{
+		"name,objective\na,-1.5\nb,infeasible\nc,\n",
+		"Optima\n\nProblem;Objective\na;-1,5\n;\nb;Infeasible\nc;n/a\n",
+		"file\texpect\tobjective\nlib/a.dat-s\toptimal\t-15e-1\nb.dat-s.gz\tinfeasible\t\n",
+	} {
+		known, err := parseReferences(text, "objective")
+		if err != nil || known["a"].String() != "-1.5" || known["b"].String() != "infeasible" || known["c"].Reference != nil {
+			t.Errorf("%q: got %v, %v", text, known, err)
+		}
+	}
+}
+
+func FuzzExperiment(f *testing.F) {
+	f.Add(fullExample)
+	f.Add(oneCollection + "[variants.a]\ngrid = { penalty = ['log'], stop.tolerance = [0.1, 0.2] }\n[slurm]\nmemory = '2G'")
+	f.Fuzz(func(t *testing.T, text string) {
+		_, _ = parseReferences(text, "objective")
+		root, err := parse("e.toml", []byte(text))
+		if err != nil {
+			return
+		}
+		// Plugins, baselines and collections are left out, as they would run programs and search the disk.
+		e := &Experiment{}
+		err = errors.Join(e.readLimits(root), e.readSolved(root), e.readSlurm(root), e.readRepeats(root), e.readVariants(root, components.Builtin()))
+		if err != nil && !strings.Contains(err.Error(), "e.toml") {
+			t.Errorf("the file is not named in: %v", err)
+		}
+	})
 }
 
 func problemNames(e *Experiment) string {
@@ -95,7 +155,7 @@ func TestLoadReadsFilesSavedOnWindows(t *testing.T) {
 		wide = append(wide, byte(unit), byte(unit>>8))
 	}
 	for _, text := range []string{crlf, string(wide)} {
-		if got, err := load(t, text); err != nil || !reflect.DeepEqual(got.Problems, want.Problems) || fmt.Sprint(got.Variants) != fmt.Sprint(want.Variants) {
+		if got, err := load(t, text); err != nil || !reflect.DeepEqual(got.Problems, want.Problems) || describeVariants(got) != describeVariants(want) {
 			t.Errorf("got %+v, %v", got, err)
 		}
 	}
@@ -154,6 +214,16 @@ func TestLoadRefusesMistakes(t *testing.T) {
 		collection(`files = ["d\new"]`):      "control character",
 		collection(`files = ["C:\Users\a"]`): "in single quotes",
 
+		variant("grid.starts = 2"):                  "want an array of the values to try",
+		variant("grid.stop.tolerance = [0.1, 7]"):   "7 is outside the range",
+		variant("starts = 2\ngrid.starts = [1, 3]"): "also set outside the grid",
+		variant("grid = { starts = [1,2,3,4,5,6,7,8,9,10,11], seed = [1,2,3,4,5,6,7,8,9,10], method.max_outer = [1,2,3,4,5,6,7,8,9,10] }"): "it has 1100 points; the limit is 1000",
+		top("repeats = 1000000"):                                                      "the limit is 500000",
+		top("a = " + strings.Repeat("[", 100000)):                                     "nested more than 32 deep",
+		top("limits.memory = 4"):                                                      "want a positive size with its unit",
+		top("plugins = ['absent']"):                                                   "there is no such file",
+		variant("[baselines.mine]\ncommand = ['no-such-solver', '{problem}']"):        "baselines.mine: cannot run no-such-solver",
+		variant("[baselines.cspd]"):                                                   "want a command, or a solver out of csdp, dsdp, ipopt, sdpa",
 		variant("stop = 'kkt'\nstop.tolerance = 0.1"):                                 "go in one table",
 		variant("stop.tolerance = 0.1\n'stop.tolerance' = 0.2"):                       "set twice",
 		variant("extends = 'w'\n[variants.w]\nextends = 'v'"):                         "a cycle: v extends w extends v",

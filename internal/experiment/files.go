@@ -1,44 +1,47 @@
 package experiment
 
 import (
-	"errors"
 	"fmt"
 	"path"
 	"path/filepath"
-	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/labrun-opt/labrun/problems"
 )
 
-func (e *Experiment) addFiles(t table, folder string) error {
-	folder, err := filepath.Abs(folder)
-	if err != nil {
-		return err
+func (e *Experiment) listFiles(t table) ([]Problem, error) {
+	files, err := findFiles(t, e.Folder)
+	list := make([]Problem, len(files))
+	for i, file := range files {
+		list[i] = Problem{Name: problems.Name(file), File: file}
 	}
-	files, err := findFiles(t, folder)
-	if err != nil {
-		return err
-	}
-	if files, err = e.exclude(t, folder, files); err != nil {
-		return err
-	}
-	if len(files) == 0 {
-		return t.blameSelf(errors.New("the collection has no problems"))
-	}
+	return list, err
+}
+
+// renameNamesakes names by their paths the files that would share a name.
+func renameNamesakes(list []Problem, folder string) {
 	uses := map[string]int{}
-	for _, file := range files {
-		uses[problems.Name(file)]++
+	for _, p := range list {
+		uses[p.Name]++
 	}
-	for _, file := range files {
-		name := problems.Name(file)
-		if uses[name] > 1 {
-			name = relative(folder, file)
+	for i, p := range list {
+		if uses[p.Name] > 1 {
+			list[i].Name = relative(folder, p.File)
 		}
-		e.Problems = append(e.Problems, Problem{Collection: t.name(), Name: name, File: file})
 	}
-	return nil
+}
+
+func matchingExamples(pattern string) (paths []string, err error) {
+	var all []string
+	for _, example := range problems.Examples() {
+		if all = append(all, example.Path); matchesElement(pattern, example.Path) {
+			paths = append(paths, example.Path)
+		}
+	}
+	if len(paths) == 0 {
+		return nil, fmt.Errorf("no example matches %q; there are: %s", pattern, strings.Join(all, ", "))
+	}
+	return paths, nil
 }
 
 // findFiles lists each file once, however many patterns match it.
@@ -51,6 +54,9 @@ func findFiles(t table, folder string) ([]string, error) {
 	seen := map[string]bool{}
 	for _, pattern := range patterns {
 		matches, err := glob(folder, pattern)
+		if problems.IsExample(pattern) {
+			matches, err = matchingExamples(pattern)
+		}
 		if err == nil && len(matches) == 0 {
 			err = fmt.Errorf("no file matches %q; paths are relative to %s", pattern, folder)
 		}
@@ -66,36 +72,16 @@ func findFiles(t table, folder string) ([]string, error) {
 	return files, nil
 }
 
-func (e *Experiment) exclude(t table, folder string, files []string) ([]string, error) {
-	patterns, err := readPatterns(t, "exclude")
-	if err != nil {
-		return nil, err
-	}
-	kept := slices.Clone(files)
-	for _, pattern := range patterns {
-		excludes := func(file string) bool {
-			return matchesElement(pattern, problems.Name(file)) ||
-				matchesEnd(pattern, filepath.ToSlash(file)) || matchesEnd(pattern, relative(folder, file))
-		}
-		if !slices.ContainsFunc(files, excludes) {
-			e.Warnings = append(e.Warnings, fmt.Sprintf("%s: %q excludes nothing", t.place("exclude"), pattern))
-		}
-		kept = slices.DeleteFunc(kept, excludes)
-	}
-	return kept, nil
-}
-
-// readPatterns returns patterns with forward slashes, so a file means the same on every system.
 func readPatterns(t table, key string) ([]string, error) {
 	var patterns []string
 	if err := readList(t, key, textRule, &patterns); err != nil {
 		return nil, err
 	}
 	for i, pattern := range patterns {
-		if strings.ContainsFunc(pattern, unicode.IsControl) {
-			return nil, t.blame(key, fmt.Errorf(`%q holds a control character; write a path with / or in single quotes, as in 'data\new'`, pattern))
+		var err error
+		if patterns[i], err = t.withSlashes(key, pattern); err != nil {
+			return nil, err
 		}
-		patterns[i] = strings.ReplaceAll(pattern, `\`, "/")
 		if _, err := path.Match(patterns[i], ""); err != nil {
 			return nil, t.blame(key, fmt.Errorf("%q: %w", pattern, err))
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/labrun-opt/labrun/problems/generate"
 )
 
-func (e *Experiment) addGenerated(t table) error {
+func (e *Experiment) listGenerated(t table) ([]Problem, error) {
 	families := generate.Families()
 	familyRule := registry.Option{Type: registry.String}
 	for _, family := range families {
@@ -17,23 +17,27 @@ func (e *Experiment) addGenerated(t table) error {
 	}
 	var name string
 	if err := read(t, "family", familyRule, &name); err != nil {
-		return err
+		return nil, err
 	}
 	family := families[slices.Index(familyRule.Choices, name)]
 
 	sizes, seeds := []int{}, []int{1}
 	err := errors.Join(
 		readDistinct(t, "sizes", fmt.Sprintf("[%d,%d]", family.MinSize, family.MaxSize), &sizes),
-		readDistinct(t, "seeds", "[0,inf)", &seeds),
+		readDistinct(t, "seeds", seedRange, &seeds),
 	)
+	if err = errors.Join(err, e.checkSize(t, len(sizes)*len(seeds))); err != nil {
+		return nil, err
+	}
+	var list []Problem
 	for _, size := range sizes {
 		for _, seed := range seeds {
-			e.Problems = append(e.Problems, Problem{
-				Collection: t.name(), Name: fmt.Sprintf("%s-%d-s%d", name, size, seed), Family: name, Size: size, Seed: uint64(seed),
+			list = append(list, Problem{
+				Name: fmt.Sprintf("%s-%d-s%d", name, size, seed), Family: name, Size: size, Seed: uint64(seed),
 			})
 		}
 	}
-	return err
+	return list, nil
 }
 
 // readDistinct refuses a repeated number, which would count a problem twice.
@@ -44,10 +48,12 @@ func readDistinct(t table, key, interval string, into *[]int) error {
 	if len(*into) == 0 {
 		return t.blame(key, fmt.Errorf("want at least one whole number in %s", interval))
 	}
-	for i, n := range *into {
-		if slices.Contains((*into)[:i], n) {
+	seen := map[int]bool{}
+	for _, n := range *into {
+		if seen[n] {
 			return t.blame(key, fmt.Errorf("%d is listed twice", n))
 		}
+		seen[n] = true
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -18,7 +19,14 @@ func readFile(path string) (table, error) {
 	if err != nil {
 		return table{}, err
 	}
-	root := table{file: path}
+	return parse(path, text)
+}
+
+func parse(path string, text []byte) (table, error) {
+	if err := checkShape(text); err != nil {
+		return table{}, fmt.Errorf("%s: %w", path, err)
+	}
+	root := table{file: path, order: map[string]int{}}
 	meta, err := toml.Decode(string(text), &root.values)
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
 		lines := strings.Split(string(text), "\n")
@@ -28,8 +36,43 @@ func readFile(path string) (table, error) {
 	if err != nil {
 		return table{}, fmt.Errorf("%s: %w", path, err)
 	}
-	root.order = meta.Keys()
+	for i, key := range slices.Backward(meta.Keys()) {
+		for depth := range key {
+			root.order[key[:depth+1].String()] = i
+		}
+	}
 	return root, nil
+}
+
+// The limits of an experiment file.
+const (
+	maxBytes   = 1 << 20
+	maxNesting = 32
+)
+
+// checkShape comes before the decoder, whose time grows with the square of the nesting.
+func checkShape(text []byte) error {
+	if len(text) > maxBytes {
+		return fmt.Errorf("an experiment file may have at most %d MiB", maxBytes>>20)
+	}
+	stringsAndComments := regexp.MustCompile(`(?s)"""(?:\\.|.)*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\n])*"|'[^'\n]*'|#[^\n]*`)
+	brackets, dots := 0, 0
+	for _, c := range stringsAndComments.ReplaceAll(text, nil) {
+		switch c {
+		case '[', '{':
+			brackets++
+		case ']', '}':
+			brackets--
+		case '.':
+			dots++
+		case ',', '=', '\n':
+			dots = 0
+		}
+		if max(brackets, dots) > maxNesting {
+			return fmt.Errorf("tables, arrays or keys are nested more than %d deep", maxNesting)
+		}
+	}
+	return nil
 }
 
 // hint knows the habits from other languages and programs that are errors in TOML.

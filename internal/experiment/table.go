@@ -1,9 +1,14 @@
 package experiment
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/BurntSushi/toml"
 
@@ -15,7 +20,7 @@ type table struct {
 	file   string
 	path   toml.Key
 	values map[string]any
-	order  []toml.Key // every key of the file, as written
+	order  map[string]int // of the first mention of every path in the file
 }
 
 var textRule = registry.Option{Type: registry.String}
@@ -34,14 +39,11 @@ func (t table) has(key string) bool { return t.values[key] != nil }
 
 // keys returns the table's own keys in the order of the file.
 func (t table) keys() []string {
-	var keys []string
-	depth := len(t.path)
-	for _, key := range t.order {
-		if len(key) > depth && slices.Equal(key[:depth], t.path) && !slices.Contains(keys, key[depth]) {
-			keys = append(keys, key[depth])
-		}
+	place := map[string]int{}
+	for key := range t.values {
+		place[key] = t.order[t.pathOf(key).String()]
 	}
-	return keys
+	return slices.SortedFunc(maps.Keys(place), func(a, b string) int { return cmp.Or(place[a]-place[b], cmp.Compare(a, b)) })
 }
 
 func (t table) allow(valid ...string) error {
@@ -106,4 +108,21 @@ func readList[T any](t table, key string, rule registry.Option, into *[]T) error
 		*into = append(*into, value.(T))
 	}
 	return nil
+}
+
+// filePath makes a path from the file absolute.
+func (t table) filePath(key, folder, path string) (string, error) {
+	path, err := t.withSlashes(key, path)
+	if err != nil || filepath.IsAbs(path) {
+		return filepath.Clean(path), err
+	}
+	return filepath.Join(folder, path), nil
+}
+
+// withSlashes turns backslashes into slashes, so that a file means the same on every system.
+func (t table) withSlashes(key, path string) (string, error) {
+	if strings.ContainsFunc(path, unicode.IsControl) {
+		return "", t.blame(key, fmt.Errorf(`%q holds a control character; write a path with / or in single quotes, as in 'data\new'`, path))
+	}
+	return strings.ReplaceAll(path, `\`, "/"), nil
 }

@@ -13,9 +13,10 @@ import (
 
 // The parts of a run's time that belong to no slot.
 const (
-	outsidePart = "start-up and files"
-	corePart    = "core and problem"
-	otherPart   = "other slots"
+	outsidePart   = "start-up and files"
+	corePart      = "core and problem"
+	transportPart = "transport to plugins"
+	otherPart     = "other slots"
 )
 
 // timeSplit is the time of labrun's own variants, summed over the instances that they all solved.
@@ -43,7 +44,9 @@ func (sc *scope) splitTime() timeSplit {
 				for _, spent := range run.Times {
 					seconds[spent.Slot] += weight * spent.Seconds
 					slots[spent.Slot] += spent.Seconds
-					left -= spent.Seconds
+					seconds[transportPart] += weight * spent.Transport
+					slots[transportPart] += spent.Transport
+					left -= spent.Seconds + spent.Transport
 				}
 				seconds[corePart] += weight * max(0, left)
 				seconds[outsidePart] += weight * max(0, float64(run.Seconds-run.SolveSeconds))

@@ -87,7 +87,7 @@ func thin(trace []store.TracePoint, most int) []store.TracePoint {
 // convergenceChart overlays the first repeats on a problem's first seed. It reports false if none left a curve.
 func (s *study) convergenceChart(p *problem, curves curveSet) (chart, bool) {
 	x := figure.Axis{Label: "Newton steps", To: 1}
-	y := figure.Axis{Label: "the solver's estimate of the KKT error", Scale: figure.Log10, From: math.Inf(1)}
+	y := figure.Axis{Label: "estimated KKT error", Scale: figure.Log10, From: math.Inf(1)}
 	var lines []figure.Line
 	for _, v := range s.drawn {
 		if len(p.instances) == 0 || len(p.instances[0].trials[v]) == 0 {

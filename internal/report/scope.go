@@ -69,6 +69,9 @@ func (s *study) newScope(collection string, members []*problem) *scope {
 	if silent := slices.DeleteFunc(slices.Clone(sc.rivals), func(v *store.Variant) bool { return sc.reports(v, s.steps) }); len(silent) > 0 {
 		sc.notes = append(sc.notes, "Left out of the comparisons by steps, for want of a count: "+listSome(namesOf(silent))+".")
 	}
+	if served := slices.DeleteFunc(slices.Clone(sc.rivals), func(v *store.Variant) bool { return v.Baseline || len(v.Programs) == 0 }); len(served) > 0 {
+		sc.notes = append(sc.notes, "The times of "+listSome(namesOf(served))+" include starting and calling a plugin; the steps do not depend on that.")
+	}
 	return sc
 }
 

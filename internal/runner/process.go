@@ -2,57 +2,79 @@ package runner
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"os"
 	"os/exec"
-	"path/filepath"
-	"slices"
-	"strconv"
+	"runtime"
+	"syscall"
 	"time"
 
+	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/internal/record"
+	"github.com/labrun-opt/labrun/internal/store"
 )
 
-// patienceAfterInterrupt is how long an interrupted job has to save its best point.
-const patienceAfterInterrupt = 10 * time.Second
-
-// launch makes one run in a process of its own, which gives every run the same
-// threads and a fresh heap, and confines a crash to one row.
-func (r Runner) launch(ctx context.Context, job Job, folder string) record.Record {
-	ended := r.start(ctx, job, folder)
-	var outcome record.Record
-	if err := readJSON(filepath.Join(folder, resultFile), &outcome); err != nil {
-		if ended != nil {
-			err = ended
-		}
-		return record.Failure(fmt.Sprintf("the run left no result: %v", err))
-	}
-	outcome.X, outcome.Ray = nil, nil // they stay on disk; an experiment has many runs
-	return outcome
+// usage is how a process went.
+type usage struct {
+	wall, cpu  time.Duration
+	peakMemory int64       // 0 if unknown
+	killedFor  core.Status // the limit that it met, if any
+	exitCode   int         // -1 after a signal
+	ending     string      // such as "signal: killed"
 }
 
-func (r Runner) start(ctx context.Context, job Job, folder string) error {
-	text, err := json.MarshalIndent(job, "", "  ")
-	if err != nil {
-		return err
+// supervise runs a process under hard limits, and leaves none of its descendants behind.
+// An error means that ctx ended or that the machine could not start a process.
+func supervise(ctx context.Context, cmd *exec.Cmd, limits store.Limits) (usage, error) {
+	// Linux ties a child's life to the thread that started it.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	isolate(cmd)
+	began := time.Now()
+	if err := cmd.Start(); err != nil {
+		return usage{}, err
 	}
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return err
+	var used usage
+	exited := make(chan struct{})
+	var wall time.Duration
+	go func() {
+		_ = cmd.Wait() // ProcessState says the same
+		wall = time.Since(began)
+		close(exited)
+	}()
+	used.killedFor, used.peakMemory = watch(ctx, cmd.Process.Pid, began, exited, limits)
+	killAll(cmd.Process)
+	<-exited
+	state := cmd.ProcessState
+	if state == nil {
+		return used, errors.New("lost track of " + cmd.Path)
 	}
-	path := filepath.Join(folder, jobFile)
-	if err := os.WriteFile(path, append(text, '\n'), 0o666); err != nil {
-		return err
+	used.wall, used.cpu, used.exitCode, used.ending = wall, state.UserTime()+state.SystemTime(), state.ExitCode(), state.String()
+	used.peakMemory = max(used.peakMemory, finalPeak(state))
+	if status, ok := state.Sys().(syscall.WaitStatus); ok && status.Signaled() && status.Signal() == syscall.SIGTERM {
+		// Slurm and a shutdown signal all processes in no fixed order. The run is then not at fault.
+		select {
+		case <-ctx.Done():
+		case <-time.After(time.Second):
+		}
 	}
-	log, err := os.Create(filepath.Join(folder, logFile))
-	if err != nil {
-		return err
+	return used, context.Cause(ctx)
+}
+
+// watch returns when the process has ended or is to be killed. It looks at the memory
+// often at first, so that a short run is seen too.
+func watch(ctx context.Context, pid int, began time.Time, exited <-chan struct{}, limits store.Limits) (met core.Status, peak int64) {
+	gauge := memoryGauge{leader: pid}
+	for pause := time.Millisecond; ; pause = min(pause+pause/2, memoryPause) {
+		select {
+		case <-ctx.Done():
+			return "", peak
+		case <-exited:
+			return "", peak
+		case <-time.After(pause):
+		}
+		peak = max(peak, gauge.read())
+		if met = exceeded(limits, store.Result{Seconds: record.Number(time.Since(began).Seconds()), PeakMemory: peak}); met != "" {
+			return met, peak
+		}
 	}
-	cmd := exec.CommandContext(ctx, r.Command[0], slices.Concat(r.Command[1:], []string{path})...)
-	cmd.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(job.Threads))
-	cmd.Stdout, cmd.Stderr = log, log
-	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
-	cmd.WaitDelay = patienceAfterInterrupt
-	return errors.Join(cmd.Run(), log.Close())
 }

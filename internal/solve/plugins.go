@@ -17,6 +17,7 @@ import (
 // Plugins is a set of running plugins. The zero value is empty.
 type Plugins struct {
 	running  []*plugins.Plugin
+	paths    []string
 	problems []offer
 	opened   []*plugins.Problem
 }
@@ -30,11 +31,8 @@ type offer struct {
 // the process's limit on cores, so set that first. The context bounds only their start.
 func LoadPlugins(ctx context.Context, catalog *components.Catalog, paths []string) (*Plugins, error) {
 	loaded := &Plugins{}
-	for i, path := range paths {
-		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return sameFile(earlier, path) }) {
-			continue
-		}
-		if err := loaded.add(ctx, catalog, path); err != nil {
+	for _, path := range paths {
+		if err := loaded.Add(ctx, catalog, path); err != nil {
 			loaded.Close()
 			return nil, err
 		}
@@ -42,15 +40,19 @@ func LoadPlugins(ctx context.Context, catalog *components.Catalog, paths []strin
 	return loaded, nil
 }
 
-func (ps *Plugins) add(ctx context.Context, catalog *components.Catalog, path string) error {
+// Add starts one more plugin, unless it is running already.
+func (ps *Plugins) Add(ctx context.Context, catalog *components.Catalog, path string) error {
 	if path == "" {
 		return errors.New("the path of a plugin is empty")
+	}
+	if path = plugins.Locate(path); slices.ContainsFunc(ps.paths, func(earlier string) bool { return sameFile(earlier, path) }) {
+		return nil
 	}
 	plugin, err := plugins.Open(ctx, path)
 	if err != nil {
 		return err
 	}
-	ps.running = append(ps.running, plugin)
+	ps.running, ps.paths = append(ps.running, plugin), append(ps.paths, path)
 	if err := catalog.Add(plugin.Specs()...); err != nil {
 		return fmt.Errorf("plugin %s: %w", path, err)
 	}
@@ -105,13 +107,6 @@ func (ps *Plugins) OpenProblem(ctx context.Context, name string, options problem
 	return p, nil
 }
 
-// CheckProblem refuses what OpenProblem would refuse, without making the problem. It returns
-// the options as they will be used: in their own types, with defaults.
-func (ps *Plugins) CheckProblem(name string, options problems.Options) (problems.Options, error) {
-	_, resolved, err := ps.prepare(name, options)
-	return resolved, err
-}
-
 func (ps *Plugins) prepare(name string, options problems.Options) (offer, problems.Options, error) {
 	names := ps.problemNames()
 	at := slices.Index(names, name)
@@ -125,14 +120,15 @@ func (ps *Plugins) prepare(name string, options problems.Options) (offer, proble
 	case at < 0:
 		return offer{}, nil, registry.Unknown("problem", name, names)
 	}
-	resolved, err := resolve(ps.problems[at].spec, options)
+	resolved, err := ResolveOptions(ps.problems[at].spec, options)
 	if err != nil {
 		return offer{}, nil, fmt.Errorf("problem %s: %w", names[at], err)
 	}
 	return ps.problems[at], resolved, nil
 }
 
-func resolve(spec registry.Spec, given problems.Options) (problems.Options, error) {
+// ResolveOptions checks the options of a plugin's problem, and returns all of them in their own types.
+func ResolveOptions(spec registry.Spec, given problems.Options) (problems.Options, error) {
 	resolved := problems.Options{}
 	for _, option := range spec.Options {
 		resolved[option.Name] = option.Default

@@ -57,6 +57,9 @@ func Collect(dir string, m Manifest) (*Results, error) {
 				r.Damaged = append(r.Damaged, err)
 			}
 		}
+		if problem := &m.Problems[e.Problem]; problem.Reference == nil {
+			problem.Reference = result.Optimum
+		}
 		r.Runs[i] = Run{Variant: &m.Variants[e.Variant], Problem: &m.Problems[e.Problem], Repeat: e.Repeat, Seed: e.Seed, Folder: e.Folder, Result: result}
 	}
 	r.Judge()

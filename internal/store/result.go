@@ -27,6 +27,8 @@ type Result struct {
 	KKTError  record.Number `json:"kkt_error"`
 	Errors    record.Errors `json:"errors"`
 	Maximize  bool          `json:"maximize,omitempty"`
+	// Optimum is known from the construction of a generated problem. Loading makes it the problem's reference.
+	Optimum *Reference `json:"optimum,omitempty"`
 
 	// A baseline's iterations count as both. They are 0 if it does not report them.
 	OuterIterations int `json:"outer_iterations"`
@@ -44,16 +46,19 @@ type Result struct {
 	Times []ComponentTime `json:"times,omitempty"`
 
 	Method     string         `json:"method"`
-	Components map[string]any `json:"components,omitempty"` // as in record.Record
-	Labrun     string         `json:"labrun"`               // the version that made the run
+	Components map[string]any `json:"components,omitempty"`  // as in record.Record
+	BLASKernel string         `json:"blas_kernel,omitempty"` // of a baseline that uses OpenBLAS
+	Labrun     string         `json:"labrun"`                // the version that made the run
 	Machine    Machine        `json:"machine"`
 }
 
 // ComponentTime is the time spent in a slot, without that in the slots it calls on.
 type ComponentTime struct {
-	Slot    string  `json:"slot"`
-	Calls   int     `json:"calls"`
-	Seconds float64 `json:"seconds"`
+	Slot      string  `json:"slot"`
+	Name      string  `json:"name"`
+	Calls     int     `json:"calls"`
+	Seconds   float64 `json:"seconds"`
+	Transport float64 `json:"transport_seconds"` // to a plugin and back; not part of Seconds
 }
 
 // Unmeasured returns a result with no point and no times.

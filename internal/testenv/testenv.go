@@ -53,6 +53,19 @@ func Python(tb testing.TB, modules ...string) string {
 	return ""
 }
 
+// Namespaces returns a command that runs its arguments as root, with a network, a host name and processes of their own.
+func Namespaces(tb testing.TB) []string {
+	tb.Helper()
+	unshare := []string{"unshare", "--net", "--uts", "--pid", "--fork", "--kill-child", "--mount-proc"}
+	if os.Geteuid() != 0 && os.Getenv("CI") == "true" {
+		unshare = append([]string{"sudo", "-n", "env", "PATH=" + os.Getenv("PATH")}, unshare...)
+	}
+	if output, err := exec.Command(unshare[0], append(unshare[1:], "true")...).CombinedOutput(); err != nil {
+		absent(tb, "cannot make namespaces, which needs root: %v: %s", err, output)
+	}
+	return unshare
+}
+
 func absent(tb testing.TB, format string, args ...any) {
 	tb.Helper()
 	if os.Getenv("CI") == "true" {

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"image/color"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -44,13 +45,29 @@ func (f Figure) draw(canvas vg.Canvas) {
 
 // SVG returns the figure with its text as text.
 func (f Figure) SVG() ([]byte, error) {
-	canvas := vgsvg.New(f.size())
+	canvas := &measured{Canvas: vgsvg.New(f.size())}
 	f.draw(canvas)
 	var b bytes.Buffer
 	_, err := canvas.WriteTo(&b)
-	// Arial and Helvetica have the same widths, and few machines lack all three.
+	// Arial and Helvetica have the same widths. A viewer that lacks all three fits its own font to them.
 	const family = `style="font-family:Liberation Sans`
-	return bytes.ReplaceAll(b.Bytes(), []byte(family), []byte(family+",Arial,Helvetica,sans-serif")), err
+	parts := bytes.Split(b.Bytes(), []byte(family))
+	svg := slices.Clone(parts[0])
+	for i, rest := range parts[1:] {
+		svg = fmt.Appendf(svg, `textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s,Arial,Helvetica,sans-serif%s`, canvas.widths[i], family, rest)
+	}
+	return svg, err
+}
+
+// measured notes the width of each text that is drawn.
+type measured struct {
+	*vgsvg.Canvas
+	widths []vg.Length
+}
+
+func (c *measured) FillString(face font.Face, at vg.Point, text string) {
+	c.widths = append(c.widths, face.Width(text))
+	c.Canvas.FillString(face, at, text)
 }
 
 // PDF returns the figure with its text as outlines, so it needs no font.

@@ -28,7 +28,7 @@ func Command(ctx context.Context, path string) ([]string, error) {
 	case err != nil:
 		return nil, err
 	case info.IsDir():
-		return nil, errors.New("it is a folder; name the built program or the .py file")
+		return nil, errors.New(`it is a folder with no plugin.py and no program of its own name; run "go build" there, or name the file`)
 	case filepath.Ext(path) == ".go":
 		return nil, errors.New(`it is Go source; run "go build" and name the program`)
 	case !isPython:

@@ -18,9 +18,10 @@ const (
 type output struct {
 	stdout firstLine
 
-	mu   sync.Mutex
-	log  io.Writer
-	kept []byte
+	mu     sync.Mutex
+	log    io.Writer
+	kept   []byte
+	quoted bool // what is kept belongs to an earlier fault
 }
 
 func newOutput(log io.Writer) *output {
@@ -33,6 +34,9 @@ func newOutput(log io.Writer) *output {
 func (o *output) Write(p []byte) (int, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
+	if o.quoted {
+		o.kept, o.quoted = nil, false
+	}
 	if o.kept = append(o.kept, p...); len(o.kept) > 2*keptBytes {
 		o.kept = slices.Clone(o.kept[len(o.kept)-keptBytes:])
 	}
@@ -41,15 +45,16 @@ func (o *output) Write(p []byte) (int, error) {
 }
 
 // tail returns the last lines. Of the dump of a Go program that crashed it returns the
-// first, which hold the cause.
+// first, which hold the cause, and two before them.
 func (o *output) tail() string {
 	o.mu.Lock()
 	defer o.mu.Unlock()
+	o.quoted = true
 	lines := strings.FieldsFunc(string(o.kept), func(r rune) bool { return r == '\n' || r == '\r' })
 	from := max(len(lines)-tailLines, 0)
 	for i, line := range lines[:from] {
 		if strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ") {
-			from = i
+			from = max(i-2, 0)
 		}
 	}
 	lines = lines[from:min(from+tailLines, len(lines))]

@@ -1,0 +1,149 @@
+// Package check tests a component against the contract of its slot, and says what is
+// wrong in the terms of the slot's mathematics. All its data are fixed, so a check
+// gives the same report every time.
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/registry"
+)
+
+// Component checks a component with the given options; those left out keep their defaults.
+// It then puts the component into the multiplier preset, and solves three small problems.
+// Of a problem it checks the structure and the derivatives. An error or a panic of the component
+// is a failure, and ends the check.
+func Component(ctx context.Context, spec registry.Spec, options map[string]any) Report {
+	s := &suite{ctx: ctx, spec: spec, options: options, report: Report{Slot: spec.Slot, Name: spec.Name}}
+	checkSlot, known := slotChecks()[spec.Slot]
+	s.run("the description is valid", func(p *probe) {
+		if p.must(spec.Validate()); !known {
+			p.must(fmt.Errorf("no contract is known for the slot %q", spec.Slot))
+		}
+	})
+	if known {
+		checkSlot(s)
+	}
+	if s.report.Passed() && spec.Slot != problemSlot.Name {
+		checkSolves(s)
+	}
+	return s.report
+}
+
+func slotChecks() map[string]func(*suite) {
+	return map[string]func(*suite){
+		core.PenaltySlot.Name:       checkPenalty,
+		core.MatrixPenaltySlot.Name: checkMatrixPenalty,
+		core.MultiplierSlot.Name:    checkMultiplierUpdate,
+		core.RestrictionSlot.Name:   checkRestriction,
+		core.NewtonSlot.Name:        checkNewtonStep,
+		core.LinsolveSlot.Name:      checkLinearSolver,
+		core.LinesearchSlot.Name:    checkLineSearch,
+		core.ScheduleSlot.Name:      checkSchedule,
+		core.StopSlot.Name:          checkStoppingTest,
+		core.ObserverSlot.Name:      checkObserver,
+		problemSlot.Name:            checkProblem,
+	}
+}
+
+// suite is the check of one component.
+type suite struct {
+	ctx     context.Context
+	spec    registry.Spec
+	options map[string]any
+	report  Report
+	aborted bool // the component may be dead, so nothing more is tried
+}
+
+// probe is the test of one property. It keeps the first of its gravest complaints.
+type probe struct {
+	*suite
+	finding   Finding
+	random    *rand.Rand
+	instances []io.Closer
+}
+
+// abort unwinds a probe.
+type abort struct{ cause error }
+
+func (s *suite) run(property string, test func(*probe)) {
+	if s.aborted {
+		return
+	}
+	p := &probe{suite: s, finding: Finding{Property: property, Verdict: Holds}, random: rand.New(rand.NewPCG(1, 1))}
+	p.guard(func() { p.must(context.Cause(s.ctx)); test(p) })
+	for _, instance := range p.instances {
+		p.guard(func() { p.must(instance.Close()) })
+	}
+	s.report.Findings = append(s.report.Findings, p.finding)
+}
+
+func (p *probe) guard(f func()) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+			return
+		case abort:
+			p.failf("%v", cause.cause)
+		default:
+			p.failf("panic: %v", cause)
+		}
+		p.aborted = true
+	}()
+	f()
+}
+
+// must ends the whole check if a call returned an error.
+func (p *probe) must(err error) {
+	if err != nil {
+		panic(abort{err})
+	}
+}
+
+func (p *probe) failf(format string, args ...any) {
+	if p.finding.Verdict != Fails {
+		p.finding.Verdict, p.finding.Detail = Fails, fmt.Sprintf(format, args...)
+	}
+}
+
+func (p *probe) warnf(format string, args ...any) {
+	if p.finding.Verdict == Holds {
+		p.finding.Verdict, p.finding.Detail = Doubtful, fmt.Sprintf(format, args...)
+	}
+}
+
+// mustHaveLength ends the check at a result of the wrong size, as it would end a run.
+func (p *probe) mustHaveLength(what string, got, want int) {
+	if got != want {
+		p.must(fmt.Errorf("%s has length %d, not %d", what, got, want))
+	}
+}
+
+// mustKeep fails if a call has changed its argument, of which before is a printed copy.
+func (p *probe) mustKeep(what, before string, after any) {
+	if fmt.Sprint(after) != before {
+		p.must(errors.New("the component wrote to " + what + ", but arguments are read-only"))
+	}
+}
+
+// instance makes a new component, which lasts as long as the probe.
+func instance[T any](p *probe, slot registry.Slot[T]) T {
+	made, err := p.spec.New(p.options)
+	p.must(err)
+	if closer, ok := made.(io.Closer); ok {
+		p.instances = append(p.instances, closer)
+	}
+	if remote, ok := made.(interface{ SetContext(context.Context) }); ok {
+		remote.SetContext(p.ctx)
+	}
+	component, ok := made.(T)
+	if !ok {
+		p.must(fmt.Errorf("a %T does not fit the slot %s", made, slot.Name))
+	}
+	return component
+}

@@ -1,0 +1,77 @@
+package baseline
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+
+	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems"
+	"github.com/labrun-opt/labrun/problems/textfile"
+)
+
+// Claim is what a solver says of its own run.
+type Claim struct {
+	Status     core.Status
+	Message    string
+	Iterations int
+	BLASKernel string // if its BLAS is OpenBLAS
+}
+
+// logEnds is how much is read from each end of a log.
+const logEnds = 64 << 10
+
+// ReadClaim reads the log of a solver that ended by itself.
+func (s Solver) ReadClaim(log *os.File, exitCode int) (Claim, error) {
+	info, err := log.Stat()
+	if err != nil {
+		return Claim{}, err
+	}
+	text, err := io.ReadAll(io.MultiReader(
+		io.NewSectionReader(log, 0, logEnds), io.NewSectionReader(log, max(logEnds, info.Size()-logEnds), logEnds)))
+	claim := s.adapter().claim(string(text), exitCode)
+	claim.BLASKernel = lastMatch(regexp.MustCompile(`(?m)^Core: (\w+)`), string(text))
+	return claim, err
+}
+
+func claimByExitCode(_ string, exitCode int) Claim {
+	if exitCode == 0 {
+		return Claim{Status: core.Optimal, Message: "exit code 0"}
+	}
+	return Claim{Status: core.Stalled, Message: fmt.Sprintf("exit code %d", exitCode)}
+}
+
+// claimInLog finds the last verdict and iteration count in a log. A verdict that
+// statuses does not list means stalled, and a log with none means an error.
+func claimInLog(log string, exitCode int, verdict, iterations string, statuses map[string]core.Status) Claim {
+	words := lastMatch(regexp.MustCompile(verdict), log)
+	if words == "" {
+		return Claim{Status: core.Failed, Message: fmt.Sprintf("exit code %d and no verdict; see log.txt", exitCode)}
+	}
+	count, _ := strconv.Atoi(lastMatch(regexp.MustCompile(iterations), log)) // 0 stands for unknown
+	return Claim{Status: cmp.Or(statuses[words], core.Stalled), Message: words, Iterations: count}
+}
+
+// ReadSolution reads the point that the solver left in folder.
+func (s Solver) ReadSolution(folder string, p *problem.Checked, original problem.Problem) (problem.Solution, error) {
+	path := filepath.Join(folder, solutionFile)
+	if read := s.adapter().read; read != nil {
+		return read(path, p)
+	}
+	if inputFormat(folder) == NL {
+		data, err := textfile.ReadRaw(path)
+		if err != nil {
+			return problem.Solution{}, err
+		}
+		if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) {
+			return parseAMPLReply(path, data, p)
+		}
+	}
+	return problems.LoadSolution(path, original)
+}

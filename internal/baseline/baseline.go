@@ -1,0 +1,121 @@
+// Package baseline drives other solvers: it writes their input, builds their command and
+// reads their answer. docs/baselines.md describes the settings that each one gets.
+package baseline
+
+import (
+	"context"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/labrun-opt/labrun/core/problem"
+)
+
+// Revision rises with any change here that can alter a result, so that stored runs are made again.
+const Revision = 1
+
+// Solver is another solver with its settings.
+type Solver struct {
+	Adapter string            `json:"adapter,omitempty"` // empty for a general command
+	Program string            `json:"program"`           // absolute
+	Args    []string          `json:"args,omitempty"`    // of a general command, with placeholders
+	Format  Format            `json:"format,omitempty"`  // of a general command; empty takes either
+	Options map[string]string `json:"options,omitempty"`
+	Env     map[string]string `json:"env,omitempty"`
+}
+
+// Placeholders are what the arguments of a general command may hold.
+var Placeholders = []string{"{problem}", "{solution}", "{threads}", "{seed}"}
+
+// adapter is what differs between solvers. Each lives in a file of its name.
+type adapter struct {
+	program string
+	format  Format
+	// versionArgs make it print a line in which version finds the number.
+	versionArgs []string
+	version     *regexp.Regexp
+	// options lists those that it knows. With none, the solver itself refuses unknown ones.
+	options []string
+	// setUp returns the arguments, and any files that they need by name.
+	setUp func(options map[string]string) (args []string, files map[string]string)
+	claim func(log string, exitCode int) Claim
+	// read is nil if the solution has a format that a general command may use.
+	read func(path string, p *problem.Checked) (problem.Solution, error)
+}
+
+var adapters = map[string]func() adapter{"csdp": csdp, "sdpa": sdpaSolver, "dsdp": dsdp, "ipopt": ipopt}
+
+// Adapters lists the solvers that need no command.
+func Adapters() []string { return slices.Sorted(maps.Keys(adapters)) }
+
+func (s Solver) adapter() adapter {
+	if ready, ok := adapters[s.Adapter]; ok {
+		return ready()
+	}
+	return adapter{format: s.Format, claim: claimByExitCode, setUp: func(map[string]string) ([]string, map[string]string) {
+		return slices.Clone(s.Args), nil
+	}}
+}
+
+// UsualProgram is the name under which the solver of an adapter is installed.
+func (s Solver) UsualProgram() string { return s.adapter().program }
+
+// KnownOptions is nil if only the solver itself can tell.
+func (s Solver) KnownOptions() []string { return s.adapter().options }
+
+// Version asks the solver of an adapter, and is empty if it does not tell.
+func (s Solver) Version(ctx context.Context) string {
+	a := s.adapter()
+	if a.version == nil {
+		return ""
+	}
+	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
+	defer cancel()
+	cmd := exec.CommandContext(ctx, s.Program, a.versionArgs...)
+	cmd.WaitDelay = time.Second
+	output, _ := cmd.Output() // CSDP tells its version only as part of a complaint
+	return lastMatch(a.version, string(output))
+}
+
+// Command returns the command that solves the input in folder, where it is to run, and writes its parameter files.
+func (s Solver) Command(folder string, threads int, seed uint64) (*exec.Cmd, error) {
+	args, files := s.adapter().setUp(s.Options)
+	for name, text := range files {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte(text), 0o666); err != nil {
+			return nil, err
+		}
+	}
+	values := strings.NewReplacer("{problem}", inputFormat(folder).file(), "{solution}", solutionFile,
+		"{threads}", strconv.Itoa(threads), "{seed}", strconv.FormatUint(seed, 10))
+	for i, arg := range args {
+		args[i] = values.Replace(arg)
+	}
+	cmd := exec.Command(s.Program, args...)
+	cmd.Dir, cmd.Env = folder, s.environment()
+	return cmd, nil
+}
+
+func lastMatch(pattern *regexp.Regexp, text string) string {
+	matches := pattern.FindAllStringSubmatch(text, -1)
+	if len(matches) == 0 {
+		return ""
+	}
+	return strings.TrimSpace(matches[len(matches)-1][1])
+}
+
+// parameter is an option with the value that it has unless the user gives one.
+type parameter struct{ name, value string }
+
+func namesOf(parameters []parameter) []string {
+	var names []string
+	for _, p := range parameters {
+		names = append(names, p.name)
+	}
+	return names
+}

@@ -1,0 +1,26 @@
+//go:build !linux && !darwin
+
+package runner
+
+import (
+	"os"
+	"os/exec"
+	"time"
+)
+
+// LimitsMemory says whether this system lets the runner see a process's memory.
+const LimitsMemory = false
+
+const memoryPause = 100 * time.Millisecond
+
+func isolate(*exec.Cmd) {}
+
+func killAll(leader *os.Process) { _ = leader.Kill() } // mostly it has ended
+
+type memoryGauge struct{ leader int }
+
+func (*memoryGauge) read() int64 { return 0 }
+
+func finalPeak(*os.ProcessState) int64 { return 0 }
+
+func processorName() string { return os.Getenv("PROCESSOR_IDENTIFIER") }

@@ -1,0 +1,71 @@
+"""What all components share: a name, a description and options."""
+
+import dataclasses
+import inspect
+import re
+from abc import ABC
+from collections.abc import Sequence
+from typing import Any, ClassVar, TypeVar
+
+_Value = TypeVar("_Value", float, int, bool, str)
+_TYPES = {"float": "float", "int": "int", "bool": "bool", "str": "string"}
+_NAME = re.compile(r"[A-Za-z0-9_-]+")
+
+
+class Component(ABC):  # noqa: B024 (each slot adds its abstract methods)
+    """The base of every slot's class. The first paragraph of a component's docstring is what labrun lists."""
+
+    slot: ClassVar[str]
+    name: ClassVar[str]
+
+    def close(self) -> None:  # noqa: B027 (most components have nothing to release)
+        """Release what the instance holds. It is called last, unless the plugin has failed."""
+
+
+def option(default: _Value, doc: str, *, range: str = "", choices: Sequence[str] = ()) -> _Value:
+    """Make a field of a dataclass an option, which labrun lists, and checks before a run.
+
+    The field's annotation is float, int, bool or str. range is an interval such as "[0,1)" or "(0,inf)",
+    and choices lists the strings allowed. Other fields are the component's state.
+    """
+    return dataclasses.field(default=default, metadata={"labrun": {"doc": doc, "range": range, "choices": [*choices]}})
+
+
+def describe(kind: type[Component]) -> dict[str, Any]:
+    """Return the Spec of a component's class, or say how the class is wrong."""
+    if not (isinstance(kind, type) and issubclass(kind, Component) and hasattr(kind, "slot")):
+        raise TypeError(f"{kind!r} is not a class derived from that of a slot, such as labrun.LineSearch")
+    title = kind.__name__
+    if inspect.isabstract(kind):
+        raise TypeError(f"{title} must define {' and '.join(sorted(kind.__abstractmethods__))}")
+    name = getattr(kind, "name", None)
+    if not (isinstance(name, str) and _NAME.fullmatch(name)):
+        raise TypeError(f'{title} needs a line such as name = "my-idea", of letters, digits, _ and -')
+    for base in kind.__mro__:
+        for attribute, value in vars(base).items():
+            if isinstance(value, dataclasses.Field):
+                raise TypeError(f"{base.__name__} needs @dataclass above it, for its option {attribute}")
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    doc = inspect.cleandoc(kind.__doc__ or "")
+    return {
+        "slot": kind.slot,
+        "name": name,
+        # dataclass writes the signature where a docstring is missing.
+        "doc": "" if doc.startswith(title + "(") else " ".join(doc.split("\n\n")[0].split()),
+        "options": [_describe_option(title, field) for field in fields if "labrun" in field.metadata],
+        "iterative": bool(getattr(kind, "iterative", False)),
+    }
+
+
+def _describe_option(title: str, field: "dataclasses.Field[Any]") -> dict[str, Any]:
+    declared = getattr(field.type, "__name__", str(field.type))
+    if declared not in _TYPES:
+        raise TypeError(f"the option {title}.{field.name} must be a float, int, bool or str, not {declared}")
+    if not _NAME.fullmatch(field.name) or field.name == "use":
+        raise TypeError(f"the option {title}.{field.name} needs another name: one in ASCII, and not 'use'")
+    default: Any = field.default
+    if declared == "float" and (type(default) is int or isinstance(default, float)):
+        default = float(default)
+    if type(default).__name__ != declared:
+        raise TypeError(f"the option {title}.{field.name} has the type {declared}, but the default {default!r}")
+    return {"name": field.name, "type": _TYPES[declared], "default": default, **field.metadata["labrun"]}

@@ -1,0 +1,109 @@
+"""The calls on the stream of one component or problem."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ._arrays import Matrix, Vector
+from ._component import Component
+from ._convert import dump, load
+from ._data import (
+    Expansion,
+    Inertia,
+    LinearSolution,
+    Multipliers,
+    Penalized,
+    Phi,
+    Plan,
+    Progress,
+    Shift,
+    StepResult,
+    Structure,
+    Trial,
+)
+from ._evaluator import Evaluator
+from ._model import Model, Problem
+from ._remote import RemoteLine, RemoteOutput, RemotePenalty, RemoteSubproblem, RemoteSystem
+from ._slots import Observer
+from ._stream import Stream
+
+_AT = ("at", Progress)
+
+# For each slot and call: the method's parameters, and the type of its result. A parameter is
+# the name and type of an argument, or the class of a view of the solver.
+_CALLS: dict[tuple[str, str], tuple[list[Any], Any]] = {
+    ("penalty", "eval"): ([("t", Vector)], Phi),
+    ("matrix_penalty", "expand"): ([("blocks", list[Penalized]), ("order", int), RemotePenalty], list[Expansion]),
+    ("multiplier", "update"): ([("old", Multipliers), ("estimate", Multipliers), _AT], Multipliers),
+    ("restriction", "restrict"): ([("old", Multipliers), ("next", Multipliers)], Multipliers),
+    ("newton", "step"): ([RemoteSubproblem, _AT], StepResult),
+    ("linsolve", "factor"): ([RemoteSystem, ("shift", Shift)], Inertia),
+    ("linsolve", "solve"): ([RemoteSystem, ("rhs", Vector), ("tol", float)], LinearSolution),
+    ("linesearch", "search"): ([RemoteLine, ("start", Trial), _AT], float),
+    ("schedule", "next"): ([_AT], Plan),
+    ("stop", "stop"): ([_AT], bool),
+    ("observers", "observe"): ([("events", list[Progress])], None),
+    ("observers", "set_structure"): ([("structure", Structure)], None),
+}
+
+
+class Instance:
+    def __init__(self, kinds: dict[tuple[str, str], type[Component]], stream: Stream) -> None:
+        self._kinds, self._stream = kinds, stream
+        self._component: Component | None = None
+        self._evaluator: Evaluator | None = None
+
+    def answer(self, call: str, arguments: dict[str, Any]) -> Any:
+        component = self._component
+        if call == "new":
+            return self._new(arguments["slot"], arguments["name"], arguments.get("options") or {})
+        if component is None:
+            raise ValueError(f"the call {call} came before new")
+        if call == "close":
+            self._stream.run(component.close)
+            return None
+        if isinstance(component, Problem):
+            return self._answer_for_problem(component, call, arguments)
+        if (component.slot, call) not in _CALLS:
+            raise ValueError(f"the slot {component.slot} has no call {call}")
+        parameters, result_kind = _CALLS[component.slot, call]
+        values = [load(p[1], arguments.get(p[0])) if isinstance(p, tuple) else p(self._stream) for p in parameters]
+        result = self._stream.run(getattr(component, call), *values)
+        if call == "expand" and isinstance(result, list | tuple):
+            result = [_up_to(arguments.get("order") or 0, expansion) for expansion in result]
+        return None if result_kind is None else dump(result_kind, result, "result")
+
+    def _new(self, slot: str, name: str, options: dict[str, Any]) -> dict[str, bool]:
+        if (slot, name) not in self._kinds:
+            raise ValueError(f"there is no component {name} for the slot {slot}")
+        self._component = component = self._stream.run(self._kinds[slot, name], **options)
+        if not isinstance(component, Observer):
+            return {}
+        vars(component)["_output"] = RemoteOutput(self._stream)
+        return {"wants_structure": type(component).set_structure is not Observer.set_structure}
+
+    def _answer_for_problem(self, problem: Problem, call: str, arguments: dict[str, Any]) -> Any:
+        run: Callable[..., Any] = self._stream.run
+        if self._evaluator is None:
+            model = Model()
+            run(problem.build, model)
+            self._evaluator = Evaluator(model)
+        x = load(Vector, arguments.get("x"))
+        match call:
+            case "structure":
+                return self._evaluator.structure()
+            case "values":
+                return run(self._evaluator.values, x)
+            case "gradients":
+                return run(self._evaluator.gradients, x)
+            case "hessian":
+                w = arguments.get("w") or {}
+                weights = load(float, w.get("f")), load(Vector, w.get("g")), load(list[Matrix], w.get("blocks"))
+                return run(self._evaluator.hessian, x, *weights)
+        raise ValueError(f"a problem has no call {call}")
+
+
+def _up_to(order: int, expansion: Any) -> Any:
+    """Drop the derivatives that were not asked for, which would only be copied."""
+    if not isinstance(expansion, Expansion) or order >= 2:
+        return expansion
+    return Expansion(expansion.value, expansion.w if order == 1 else None, pole=expansion.pole)

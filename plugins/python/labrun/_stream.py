@@ -1,0 +1,123 @@
+"""The turns that host and plugin take on one stream."""
+
+import contextlib
+import os
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ._memory import Memory
+from ._wire import CALL, ERROR, RETURN, Frame, decode, encode
+
+_PACKAGE = os.path.dirname(__file__)
+
+
+class HostError(Exception):
+    """A callback into the solver failed. Let it pass: it may stand for the time limit, which the solver handles."""
+
+    def __init__(self, message: str, cause: int) -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
+class _Ended(BaseException):
+    """The host has ended the stream. A component's "except Exception" must not hold that up."""
+
+
+class Stream:
+    """Answers the host's calls, and makes callbacks during them."""
+
+    def __init__(self, incoming: Iterator[bytes], send: Callable[[bytes], None], memory: Memory | None) -> None:
+        self._incoming, self._send, self._memory = incoming, send, memory
+        self._held: list[tuple[int, int]] = []  # the shared memory of the last frame sent
+        self._turn = threading.Lock()  # a component's own threads make their callbacks one at a time
+        self._in_call = False
+        self._seconds = 0.0
+        self._resumed: float | None = None  # since when the component's own code has been running
+
+    def serve(self, answer: Callable[[str, dict[str, Any]], Any]) -> None:
+        """Answer each call with answer(name, arguments), until the stream ends."""
+        try:
+            while True:
+                call = self._receive()
+                self._in_call = True
+                try:
+                    reply = self._encode(RETURN, "", answer(call.name, call.value or {}))
+                except (Exception, SystemExit) as error:
+                    reply = self._encode(ERROR, "", _report(error))
+                with self._turn:
+                    self._in_call = False
+                    self._send(reply)
+        except _Ended:
+            pass
+        finally:
+            self._release()
+
+    def run(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
+        """Call the component's own code, and count its time."""
+        self._resumed = time.perf_counter()
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            self._pause()
+
+    def callback(self, name: str, arguments: Callable[[], Any], result: Callable[[Any], Any]) -> Any:
+        """Call the host. The two functions convert, in time that is not the component's."""
+        with self._turn:
+            if not self._in_call:
+                raise RuntimeError(f"the solver's {name} can be called only while the solver is calling the component")
+            self._pause()
+            try:
+                self._send(self._encode(CALL, name, arguments()))
+                reply = self._receive()
+                if reply.kind == ERROR:
+                    raise HostError(reply.value.get("message") or "", reply.value.get("cause") or 0)
+                return result(reply.value)
+            finally:
+                self._resumed = time.perf_counter()
+
+    def _pause(self) -> None:
+        if self._resumed is not None:
+            self._seconds += time.perf_counter() - self._resumed
+            self._resumed = None
+
+    def _receive(self) -> Frame:
+        message = next(self._incoming, None)
+        if message is None:
+            raise _Ended
+        self._seconds = 0.0
+        return decode(message, self._memory)
+
+    def _encode(self, kind: int, name: str, value: Any) -> bytes:
+        self._release()
+        return encode(Frame(kind, name, value, self._seconds), self._memory, self._held)
+
+    def _release(self) -> None:
+        if self._memory is not None:
+            self._memory.release(self._held)
+
+
+def flush_output() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError):
+            stream.flush()
+
+
+def _report(error: BaseException) -> dict[str, Any]:
+    """Return the Error for the host, and print the traceback if the plugin's own code failed."""
+    for origin in (error, error.__cause__):
+        if isinstance(origin, HostError):
+            return {"message": str(origin), "cause": origin.cause}
+    own = error.__traceback__
+    while own is not None and os.path.dirname(own.tb_frame.f_code.co_filename) == _PACKAGE:
+        own = own.tb_next
+    flush_output()
+    if own is None:
+        return {"message": str(error) or type(error).__name__}
+    with contextlib.suppress(OSError, ValueError):
+        traceback.print_exception(type(error), error, own)
+    flush_output()
+    return {"message": f"{type(error).__name__}: {error}".removesuffix(": ")}
