@@ -117,11 +117,3 @@ func (o option) convertNumber(value any) (any, error) {
 	}
 	return converted, nil
 }
-
-// aboveZero is the check of an option that must be positive.
-func aboveZero(x float64) error {
-	if x <= 0 {
-		return fmt.Errorf("want a positive number, got %g", x)
-	}
-	return nil
-}

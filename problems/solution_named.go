@@ -19,6 +19,15 @@ type Presenter interface {
 	Named(s problem.Solution) map[string]any
 }
 
+// Verifier is a problem that the solver sees in units of its own, and that can analyse a point afresh.
+type Verifier interface {
+	// Verify returns the objective in the user's units, and an error if x misses a bound there.
+	Verify(x []float64) (objective float64, err error)
+}
+
+// Warner is a problem whose file says something that is probably not meant.
+type Warner interface{ Warnings() []error }
+
 const namedKey = "named"
 
 // writeNamed adds the key "named" after those of soljson.

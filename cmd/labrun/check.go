@@ -14,7 +14,6 @@ import (
 	"github.com/labrun-opt/labrun/components/check"
 	"github.com/labrun-opt/labrun/core/registry"
 	"github.com/labrun-opt/labrun/internal/record"
-	"github.com/labrun-opt/labrun/internal/safetext"
 	"github.com/labrun-opt/labrun/plugins"
 )
 
@@ -63,9 +62,7 @@ func (f checkFlags) run(cmd *cobra.Command, path string) error {
 		report := check.Component(ctx, spec, options[i])
 		cancel()
 		reports, passed = append(reports, report), passed && report.Passed()
-		for line := range strings.SplitSeq(report.String(), "\n") {
-			text.WriteString(safetext.Line(line) + "\n")
-		}
+		text.WriteString(lines(report.String()))
 	}
 	if f.json {
 		err = record.Write(cmd.OutOrStdout(), map[string]any{"passed": passed, "components": reports})

@@ -13,13 +13,18 @@ import (
 
 // problemFlags choose one problem: a file, or one that a plugin offers.
 type problemFlags struct {
-	name    string
-	options []string
+	name            string
+	options, params []string
 }
 
 func (f *problemFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.name, "problem", "", "in place of a file, take the problem `NAME` from a plugin (default: its only one)")
+	f.registerOptions(cmd)
+}
+
+func (f *problemFlags) registerOptions(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&f.options, "option", nil, "set an option of the problem, as `NAME=VALUE`; may be repeated")
+	cmd.Flags().StringArrayVar(&f.params, "param", nil, "the same, for a model's parameter: `NAME=VALUE`")
 }
 
 func (f *problemFlags) checkArguments(cmd *cobra.Command, args []string) error {
@@ -44,12 +49,17 @@ func oneProblemFile(cmd *cobra.Command, args []string) error {
 
 // open also returns what to call the problem in a message.
 func (f *problemFlags) open(cmd *cobra.Command, plugins *pluginFlag, args []string) (p problem.Problem, name string, err error) {
-	options, err := problems.ParseOptions(f.options)
+	options, err := problems.ParseOptions(append(f.options, f.params...))
 	switch {
 	case err != nil:
 		return nil, "", err
 	case len(args) == 1:
 		p, err = problems.OpenWith(args[0], options)
+		if warner, ok := p.(problems.Warner); ok {
+			for _, warning := range warner.Warnings() {
+				cmd.PrintErr(lines("warning: " + warning.Error()))
+			}
+		}
 		return p, args[0], err
 	case len(plugins.Problems()) == 0:
 		return nil, "", errors.New("give a problem file, as no plugin offers a problem")

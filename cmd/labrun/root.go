@@ -18,6 +18,7 @@ const version = "0.1.0"
 
 var subcommands = []func(*components.Catalog) *cobra.Command{
 	newInitCommand, newSolveCommand, newComponentsCommand, newReportCommand, newDiffCommand, newFetchCommand,
+	newNCMCommand, newTrussCommand, newSOFCommand, newExportCommand,
 	newNewPluginCommand, newCheckCommand, newCheckDerivativesCommand, newJobCommand, newTaskCommand,
 }
 

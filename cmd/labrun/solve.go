@@ -2,12 +2,14 @@ package main
 
 import (
 	"fmt"
-	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/internal/safetext"
+	"github.com/labrun-opt/labrun/problems"
 )
 
 func newSolveCommand(catalog *components.Catalog) *cobra.Command {
@@ -17,6 +19,7 @@ func newSolveCommand(catalog *components.Catalog) *cobra.Command {
 		Use:   "solve FILE",
 		Short: "Solve one problem",
 		Long: "Solve one problem, gzipped or not. Ctrl-C returns and saves the best point so far.\n" +
+			"In place of a file, example:NAME is a built-in problem: " + exampleNames() + ".\n" +
 			"The exit code is 0 if the status is optimal, 1 for any other status and 2 for bad input.",
 		Example: "  labrun solve theta1.dat-s --solution theta1.sol\n" +
 			"  labrun solve theta1.dat-s --set linsolve=cg --set stop.tolerance=1e-5 --json\n" +
@@ -38,10 +41,8 @@ func solveProblem(cmd *cobra.Command, catalog *components.Catalog, flags *solver
 	if err != nil {
 		return err
 	}
-	for _, input := range slices.Concat(args, flags.plugins.paths) {
-		if err := request.CheckOutputs(input); err != nil {
-			return err
-		}
+	if err := flags.checkOutputs(args); err != nil {
+		return err
 	}
 	p, name, err := source.open(cmd, &flags.plugins, args)
 	if err != nil {
@@ -51,5 +52,27 @@ func solveProblem(cmd *cobra.Command, catalog *components.Catalog, flags *solver
 	if outcome.Status == "" {
 		return fmt.Errorf("cannot solve %s: %w", name, err)
 	}
-	return flags.finish(cmd, outcome.Record, outcome.Summary(), outcome.Status == core.Optimal, err)
+	var more map[string]any
+	summary := outcome.Summary()
+	if presenter, ok := p.(problems.Presenter); ok {
+		more, summary = map[string]any{"named": presenter.Named(outcome.Solution)}, summary+lines(presenter.Present(outcome.Solution))
+	}
+	return flags.finish(cmd, outcome.Record, more, summary, outcome.Status == core.Optimal, err)
+}
+
+func exampleNames() string {
+	var names []string
+	for _, example := range problems.Examples() {
+		names = append(names, problems.Name(example.Path))
+	}
+	return strings.Join(names, ", ")
+}
+
+// lines makes text safe for a terminal, and keeps its line ends.
+func lines(text string) string {
+	var b strings.Builder
+	for line := range strings.Lines(text) {
+		b.WriteString(safetext.Line(strings.TrimSuffix(line, "\n")) + "\n")
+	}
+	return b.String()
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -44,8 +45,8 @@ func (f *solverFlags) register(cmd *cobra.Command, catalog *components.Catalog) 
 // plugins to the catalogue and returns the request. Call it once; the request serves many solves.
 func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (solve.Request, error) {
 	request := f.request
-	for _, name := range []string{"preset", "start", "solution", "trace"} {
-		if flag := cmd.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
+	for _, name := range []string{"preset", "start", "solution", "trace", "svg", "out"} {
+		if flag := cmd.Flags().Lookup(name); flag != nil && flag.Changed && flag.Value.String() == "" {
 			return request, fmt.Errorf("--%s is empty", name)
 		}
 	}
@@ -75,12 +76,12 @@ func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (so
 	return request, request.CheckConfig(catalog)
 }
 
-// finish prints the summary, or with --json the object, which is a record.Record or a
-// struct that embeds one. It returns what the command returns; err is that of the solve.
-func (f *solverFlags) finish(cmd *cobra.Command, object any, summary string, succeeded bool, err error) error {
+// finish prints the summary, or with --json the record and more members.
+// It returns what the command returns; err is that of the solve.
+func (f *solverFlags) finish(cmd *cobra.Command, r record.Record, more map[string]any, summary string, succeeded bool, err error) error {
 	var unprinted error
 	if f.json {
-		unprinted = record.Write(cmd.OutOrStdout(), object)
+		unprinted = r.Write(cmd.OutOrStdout(), more)
 	} else {
 		_, unprinted = io.WriteString(cmd.OutOrStdout(), summary)
 	}
@@ -88,6 +89,11 @@ func (f *solverFlags) finish(cmd *cobra.Command, object any, summary string, suc
 		return unsuccessful{err}
 	}
 	return nil
+}
+
+// checkOutputs keeps the outputs off one another, the inputs and the plugins.
+func (f *solverFlags) checkOutputs(inputs []string, others ...string) error {
+	return f.request.CheckOutputs(slices.Concat(inputs, f.plugins.paths), others...)
 }
 
 // limitThreads bounds the cores of the process; 0 is no bound.

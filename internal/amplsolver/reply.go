@@ -65,7 +65,7 @@ func (o Options) Solve(ctx context.Context, catalog *components.Catalog, stub st
 // checkReplyPath saves a long solve whose reply would be lost.
 func (o Options) checkReplyPath(path, problemPath string) error {
 	o.Request.Solution = path
-	return o.Request.CheckOutputs(problemPath)
+	return o.Request.CheckOutputs([]string{problemPath})
 }
 
 func (r Reply) withoutPoint(p *ampl.Problem, status core.Status, cause error) Reply {

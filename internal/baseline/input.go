@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 
-	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/problems/ampl"
 	"github.com/labrun-opt/labrun/problems/sdpa"
@@ -63,13 +61,11 @@ func (s Solver) WriteInput(folder, source string, p problem.Problem) error {
 	case !sdpa.HoldsSolution(checked.Structure):
 		return fmt.Errorf("%w linear SDPs with no constraints but their blocks", ErrUnsupported)
 	}
-	gradients, err := checked.Gradients(checked.Start)
+	sdp, _, err := sdpa.Convert(checked)
 	if err != nil {
 		return err
 	}
-	cost := slices.Clone(gradients.F)
-	linalg.Scale(checked.Sense(), cost)
-	return WriteSDPA(filepath.Join(folder, SDPA.file()), &problem.SDP{Cost: cost, Blocks: checked.Blocks})
+	return WriteSDPA(filepath.Join(folder, SDPA.file()), sdp)
 }
 
 // WriteSDPA writes the file that every solver of linear SDPs gets. It is written anew and not

@@ -77,10 +77,13 @@ func (p Problem) Files() []string {
 	if p.Plugin != "" {
 		return pluginFiles(p.Plugin)
 	}
-	if p.File == "" || problems.IsExample(p.File) {
+	if p.File == "" {
 		return nil
 	}
 	others, _ := problems.Dependencies(p.File, p.Options) // its runs will record the failure
+	if problems.IsExample(p.File) {
+		return others
+	}
 	return append([]string{p.File}, others...)
 }
 

@@ -3,7 +3,9 @@
 package record
 
 import (
+	"bytes"
 	"encoding/json"
+	"errors"
 	"io"
 	"math"
 	"slices"
@@ -95,10 +97,21 @@ func Failure(message string) Record {
 	return Record{Status: core.Failed, Message: message, Objective: nan, KKTError: nan, Errors: Errors{nan, nan, nan, nan, nan}, Seconds: nan}
 }
 
-// Write writes the record as one line of JSON.
-func (r Record) Write(w io.Writer) error { return Write(w, r) }
+// Write writes the record as one line of JSON, followed by more members, which may be none.
+func (r Record) Write(w io.Writer, more map[string]any) error {
+	var own, others bytes.Buffer
+	if err := errors.Join(Write(&own, r), Write(&others, more)); err != nil {
+		return err
+	}
+	text := own.Bytes()
+	if len(more) > 0 {
+		text = slices.Concat(bytes.TrimSuffix(text, []byte("}\n")), []byte(","), others.Bytes()[1:])
+	}
+	_, err := w.Write(text)
+	return err
+}
 
-// Write writes one line of JSON. The object may be a struct that embeds a Record and adds keys.
+// Write writes one line of JSON.
 func Write(w io.Writer, object any) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)

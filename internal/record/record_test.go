@@ -15,7 +15,7 @@ func TestNumbersThatAreNotFiniteAreNull(t *testing.T) {
 	selection := components.Selection{Parts: []components.Part{{Options: map[string]any{"limit": math.Inf(1)}}}}
 	result := core.Result{Objective: math.NaN(), KKTError: math.Inf(1), Solution: problem.Solution{X: []float64{0.1, math.Inf(-1)}}}
 	var b strings.Builder
-	if err := New(selection, result, 1).Write(&b); err != nil {
+	if err := New(selection, result, 1).Write(&b, nil); err != nil {
 		t.Fatal(err)
 	}
 	for _, want := range []string{`"objective":null`, `"kkt_error":null`, `"x":[0.1,null]`, `"limit":null`} {

@@ -48,6 +48,12 @@ func (s *step) judge(result *store.Result) (err error) {
 		}
 	}
 	result.Status = verdict(result, e.Worst())
+	if verifier, ok := p.(problems.Verifier); ok {
+		objective, err := verifier.Verify(point.X)
+		if result.Objective, result.Refuted = record.Number(objective), err != nil; result.Refuted && result.Status == core.Optimal {
+			result.Status, result.Message = core.Inaccurate, err.Error()
+		}
+	}
 	return nil
 }
 

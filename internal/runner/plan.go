@@ -16,6 +16,7 @@ import (
 	"github.com/labrun-opt/labrun/internal/experiment"
 	"github.com/labrun-opt/labrun/internal/safetext"
 	"github.com/labrun-opt/labrun/internal/store"
+	"github.com/labrun-opt/labrun/problems"
 )
 
 // Plan is an experiment's list of runs.
@@ -118,7 +119,7 @@ func (p *Plan) problemKey(index int, v experiment.Variant) string {
 	problem := p.experiment.Problems[index].With(v.ProblemOptions)
 	_, hashes := p.inputs.read(p.filesOf(index, v))
 	builtIn := ""
-	if len(hashes) == 0 {
+	if problems.IsExample(problem.File) {
 		builtIn = problem.File
 	}
 	return digest(hashes, builtIn, problem.Offered, labels(problem.Options), problem.Family, problem.Size, problem.Seed)

@@ -7,6 +7,7 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/record"
 	"github.com/labrun-opt/labrun/internal/safetext"
+	"github.com/labrun-opt/labrun/problems"
 )
 
 // Outcome is the record of a solve, with what the record leaves out.
@@ -15,6 +16,18 @@ type Outcome struct {
 	Solution problem.Solution
 
 	bestStart, bestRetries int // the start that gave the result, from 1, and its own retries
+}
+
+// verify puts the objective in the user's units, and withdraws "optimal" from a point that fails there.
+func (o *Outcome) verify(p problem.Problem) {
+	verifier, ok := p.(problems.Verifier)
+	if !ok {
+		return
+	}
+	objective, err := verifier.Verify(o.Solution.X)
+	if o.Objective = record.Number(objective); err != nil && o.Status == core.Optimal {
+		o.Status, o.Message = core.Inaccurate, err.Error()
+	}
 }
 
 // Summary describes the outcome in a few lines for a person.

@@ -6,35 +6,33 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 )
 
-// CheckOutputs refuses a solution or trace path that cannot be written, or that would
+// CheckOutputs refuses a solution, a trace or another output that cannot be written, or that would
 // overwrite an input. The solution may replace the start. No file is changed.
-func (r Request) CheckOutputs(problemPath string) error {
-	for _, output := range []struct {
-		path   string
-		others []string
-	}{
-		{r.Solution, []string{problemPath}},
-		{r.Trace, []string{problemPath, r.Start, r.Solution}},
-	} {
-		if output.path == "" {
-			continue
-		}
-		if err := checkWritable(output.path); err != nil {
-			var pathErr *fs.PathError
-			if errors.As(err, &pathErr) {
-				err = pathErr.Err
-			}
-			return fmt.Errorf("cannot write %s: %w", output.path, err)
-		}
-		for _, other := range output.others {
-			if other != "" && sameFile(output.path, other) {
-				return fmt.Errorf("cannot write %s: this solve also uses it for something else", output.path)
+func (r Request) CheckOutputs(inputs []string, others ...string) error {
+	taken := slices.Clone(inputs)
+	for _, path := range append([]string{r.Solution, r.Trace}, others...) {
+		if path != "" {
+			if err := checkOutput(path, taken); err != nil {
+				return fmt.Errorf("cannot write %s: %w", path, err)
 			}
 		}
+		taken = append(taken, path, r.Start)
 	}
 	return nil
+}
+
+func checkOutput(path string, taken []string) error {
+	err := checkWritable(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	if err == nil && slices.ContainsFunc(taken, func(other string) bool { return other != "" && sameFile(path, other) }) {
+		return errors.New("this solve also uses it for something else")
+	}
+	return err
 }
 
 func checkWritable(path string) error {

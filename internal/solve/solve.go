@@ -29,6 +29,8 @@ type Request struct {
 
 	From                   problem.Solution // the start, unless Start names a file
 	Start, Solution, Trace string
+
+	traces []core.Observer
 }
 
 // WithTable returns config with the iteration table as its observer, unless its
@@ -46,10 +48,15 @@ func (r Request) CheckConfig(catalog *components.Catalog) error {
 	return catalog.Check(r.Config, true)
 }
 
-// Run is Solve for a caller that needs only the record.
-func (r Request) Run(ctx context.Context, catalog *components.Catalog, p problem.Problem) (record.Record, error) {
-	outcome, err := r.Solve(ctx, catalog, p)
-	return outcome.Record, err
+// SharingTrace returns a request whose solves all write to one trace, and the function that ends that.
+func (r Request) SharingTrace() (Request, func() error) {
+	if r.Trace == "" || r.traces != nil {
+		return r, func() error { return nil }
+	}
+	file, trace := &lazyFile{path: r.Trace}, &observer.Trace{}
+	trace.SetOutput(file)
+	r.traces = []core.Observer{trace}
+	return r, func() error { return errors.Join(trace.Observe(nil), file.Close()) } // a run with no steps still gets its header
 }
 
 // Solve solves p. An outcome with no status means that nothing ran, and that no file
@@ -70,12 +77,8 @@ func (r Request) Solve(ctx context.Context, catalog *components.Catalog, p probl
 			return Outcome{}, err
 		}
 	}
-	traceFile := &lazyFile{path: r.Trace}
-	if r.Trace != "" {
-		trace := &observer.Trace{}
-		trace.SetOutput(traceFile)
-		run.Observers = []core.Observer{trace}
-	}
+	r, endTrace := r.SharingTrace()
+	run.Observers = r.traces
 	if r.TimeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, r.TimeLimit)
@@ -86,14 +89,13 @@ func (r Request) Solve(ctx context.Context, catalog *components.Catalog, p probl
 	if result.Status == "" {
 		return Outcome{}, err
 	}
-	for _, trace := range run.Observers {
-		err = errors.Join(err, trace.Observe(nil), traceFile.Close()) // a run with no steps still gets its header
-	}
+	err = errors.Join(err, endTrace())
 	if r.Solution != "" {
 		err = errors.Join(err, problems.SaveSolution(r.Solution, p, result.Solution))
 	}
 	outcome.Record, outcome.Solution = record.New(selection, result, starts), result.Solution
 	outcome.SetTimings(*run.Timings)
+	outcome.verify(p)
 	return outcome, err
 }
 

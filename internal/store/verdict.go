@@ -28,7 +28,7 @@ func (r *Results) Judge() {
 	best := map[instance]float64{}
 	for i := range r.Runs {
 		run := &r.Runs[i]
-		run.Solved, run.Flags = !run.Aborted() && float64(run.KKTError) <= r.Solved.KKT, nil
+		run.Solved, run.Flags = !run.Aborted() && !run.Refuted && float64(run.KKTError) <= r.Solved.KKT, nil
 		if value, seen := best[instanceOf(run)]; run.Solved && (!seen || r.excess(run, value) < 0) {
 			best[instanceOf(run)] = float64(run.Objective)
 		}

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
-	"github.com/labrun-opt/labrun/core/linalg/factor"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/problems/expr"
+	"github.com/labrun-opt/labrun/problems/internal/convex"
 )
 
 // Problem is the problem of a .nl file, with its first objective, or 0 if it has none.
@@ -50,7 +50,7 @@ func (m *model) problem(path string) (*Problem, error) {
 	if err := p.checkBounds(path); err != nil {
 		return nil, err
 	}
-	if p.structure.Class == problem.Quadratic && !p.Clone().(*Problem).isConvex() {
+	if p.structure.Class == problem.Quadratic && !convex.Objective(p.Clone(), p.structure) {
 		p.structure.Class = problem.Nonlinear
 	}
 	// Models use bounds to keep functions defined. A quadratic is defined everywhere.
@@ -58,26 +58,6 @@ func (m *model) problem(path string) (*Problem, error) {
 		m.x[j].Strict = p.structure.Class == problem.Nonlinear && program.IsNonlinearIn(j)
 	}
 	return p, nil
-}
-
-// isConvex reports whether a quadratic objective is convex up to rounding, in the
-// sense of minimisation.
-func (p *Problem) isConvex() bool {
-	h := p.structure.Hessian
-	values, err := p.Hessian(p.structure.Start, problem.Weights{F: p.structure.Sense()})
-	if err != nil {
-		return false
-	}
-	h.Val = values
-	entries := make([]linalg.Entry, 0, len(values)+h.N)
-	for i := range int32(h.N) {
-		entries = append(entries, linalg.Entry{Row: i, Col: i})
-	}
-	var cholesky factor.Cholesky
-	definite, err := cholesky.Factor(linalg.SparseSym(h.N, slices.AppendSeq(entries, h.Entries)), func(_ int, diagonal float64) float64 {
-		return diagonal*(1+1e-12) + 1e-100
-	})
-	return definite && err == nil
 }
 
 func jacobianPattern(program *expr.Program, variables, constraints int) linalg.Sparse {

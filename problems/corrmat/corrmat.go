@@ -1,5 +1,5 @@
 // Package corrmat finds the correlation matrix nearest to a symmetric matrix, with an optional
-// bound on its condition number, weights and fixed entries. docs/ncm.md has the mathematics.
+// bound on its condition number, weights and fixed entries. docs/applications.md has the mathematics.
 package corrmat
 
 import (

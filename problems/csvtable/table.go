@@ -1,6 +1,6 @@
 // Package csvtable reads a table of numbers from CSV as spreadsheets, R, pandas and people
 // save it, and writes one back. It finds the encoding, the separator, the decimal mark, the
-// labels, and any titles and notes around the table. docs/ncm.md lists the rules.
+// labels, and any titles and notes around the table. docs/formats.md lists the rules.
 package csvtable
 
 import (

@@ -63,6 +63,8 @@ type Graph struct {
 	nodes     []node
 	operands  []Expr
 	known     nodeTable
+	inputs    []int32 // the nodes that NewInput made
+	renamed   []int32 // by node: workspace of CompilePart, all zero between calls
 }
 
 // NewGraph returns a graph that holds only its variables.

@@ -4,7 +4,6 @@ import (
 	"encoding/xml"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 )
@@ -29,11 +28,11 @@ const (
 // result, which gets the given caption. In both designs a bar's width is in proportion to its area.
 func (t *Truss) WriteSVG(w io.Writer, initial, result Design, caption string) error {
 	c := &canvas{truss: t, view: newView(t), largestArea: max(slices.Max(initial.Areas), slices.Max(result.Areas))}
-	c.panel("Initial truss", describe(initial), func() { c.design(initial) })
+	c.panel("Initial truss", initial.String(), func() { c.design(initial) })
 	if initial.Mode != nil {
 		c.panel("Its buckling mode", fmt.Sprintf("at %.5g times the load", initial.LoadFactor), func() { c.mode(initial.Mode) })
 	}
-	c.panel(caption, describe(result), func() { c.design(result) })
+	c.panel(caption, result.String(), func() { c.design(result) })
 
 	right, bottom := c.corner(c.panels - 1)
 	width, height := right+c.width, bottom+heading+c.height+30
@@ -43,14 +42,6 @@ func (t *Truss) WriteSVG(w io.Writer, initial, result Design, caption string) er
 		`<title>Truss: the initial design and the result</title><rect width="100%%" height="100%%" fill="white"/>`+"\n%[3]s</svg>\n",
 		width, height, c.text.String())
 	return err
-}
-
-func describe(d Design) string {
-	text := fmt.Sprintf("volume %.6g, compliance %.5g", d.Volume, d.Compliance)
-	if math.IsInf(d.LoadFactor, 1) {
-		return text + ", does not buckle"
-	}
-	return text + fmt.Sprintf(", load factor %.5g", d.LoadFactor)
 }
 
 // canvas collects the panels of a picture.

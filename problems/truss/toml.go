@@ -21,7 +21,7 @@ func HoldsTOML(name string, text []byte) (bool, error) {
 	return root["nodes"] != nil || root["grid"] != nil, err
 }
 
-// ParseTOML reads a truss in the TOML form of docs/truss.md, from text as textfile.Read returns it.
+// ParseTOML reads a truss in the TOML form of docs/applications.md, from text as textfile.Read returns it.
 // Options that the file leaves out are those of DefaultOptions. Errors name the file and the key.
 func ParseTOML(name string, text []byte) (*Truss, Options, error) {
 	root, keys, err := tomlfile.Decode(name, text)

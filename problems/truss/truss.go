@@ -1,6 +1,6 @@
 // Package truss designs pin-jointed trusses of least volume, in the plane and in space, with a
 // bound on the compliance and optionally against global buckling. It reads, generates, analyses
-// and draws them. docs/truss.md has the mathematics and the file formats.
+// and draws them. docs/applications.md has the mathematics and the file formats.
 package truss
 
 import (

@@ -12,7 +12,7 @@ type legend []legendEntry
 
 type legendEntry struct {
 	name   string
-	sample draw.LineStyle
+	sample func(c draw.Canvas, left, y vg.Length)
 }
 
 const (
@@ -22,8 +22,18 @@ const (
 	columnGap    = vg.Length(12)
 )
 
+func (l *legend) add(name string, sample func(c draw.Canvas, left, y vg.Length)) {
+	*l = append(*l, legendEntry{fit(name, width-2*margin-sampleLength-sampleGap), sample})
+}
+
 func (l *legend) addLine(name string, style draw.LineStyle) {
-	*l = append(*l, legendEntry{fit(name, width-2*margin-sampleLength-sampleGap), style})
+	l.add(name, func(c draw.Canvas, left, y vg.Length) { c.StrokeLine2(style, left, y, left+sampleLength, y) })
+}
+
+func (l *legend) addGlyph(name string, style draw.GlyphStyle) {
+	l.add(name, func(c draw.Canvas, left, y vg.Length) {
+		c.DrawGlyph(style, vg.Point{X: left + sampleLength - style.Radius, Y: y})
+	})
 }
 
 func (l *legend) addArea(name string, fill color.Color) {
@@ -52,7 +62,7 @@ func (l legend) draw(c draw.Canvas) {
 	left := c.Center().X - (vg.Length(columns)*columnWidth-columnGap)/2
 	for i, entry := range l {
 		x, y := left+vg.Length(i%columns)*columnWidth, c.Max.Y-(vg.Length(i/columns)+0.5)*legendRow
-		c.StrokeLine2(entry.sample, x, y, x+sampleLength, y)
+		entry.sample(c, x, y)
 		c.FillText(textStyle(), vg.Point{X: x + sampleLength + sampleGap, Y: y - typeSize/2}, entry.name)
 	}
 }

@@ -8,14 +8,7 @@ func (d Decoder) Rows(what string, limit int) (linalg.Matrix, error) {
 	var data []float64
 	err := d.Array(what, func() error {
 		rows++
-		err := d.Array("a row of "+what, func() error {
-			if len(data) == limit {
-				return d.Errorf("%s has more than %d entries", what, limit)
-			}
-			v, err := d.Number(what)
-			data = append(data, v)
-			return err
-		})
+		err := d.Array("a row of "+what, func() error { return d.appendNumber(what, &data, limit) })
 		if rows == 1 {
 			cols = len(data)
 		}
@@ -28,6 +21,31 @@ func (d Decoder) Rows(what string, limit int) (linalg.Matrix, error) {
 		return linalg.Matrix{}, err
 	}
 	return linalg.View(rows, cols, data), nil
+}
+
+// Matrix is Rows, and also takes a number or a flat array, as MATLAB's jsonencode writes
+// a scalar and a vector. A flat array is returned as one row.
+func (d Decoder) Matrix(what string, limit int) (m linalg.Matrix, flat bool, err error) {
+	if d.Peek() != '[' {
+		v, err := d.Number(what)
+		return linalg.View(1, 1, []float64{v}), false, err
+	}
+	if first := d.from(d.ahead().base + 1).Peek(); first == '[' || first == ']' {
+		m, err = d.Rows(what, limit)
+		return m, false, err
+	}
+	var row []float64
+	err = d.Array(what, func() error { return d.appendNumber(what, &row, limit) })
+	return linalg.View(1, len(row), row), true, err
+}
+
+func (d Decoder) appendNumber(what string, values *[]float64, limit int) error {
+	if len(*values) == limit {
+		return d.Errorf("%s has more than %d entries", what, limit)
+	}
+	v, err := d.Number(what)
+	*values = append(*values, v)
+	return err
 }
 
 // Entries reads one triangle of a symmetric matrix as [row, column, value], counted from 1.

@@ -1,0 +1,41 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/solve"
+	"github.com/labrun-opt/labrun/problems"
+)
+
+// optionsOfFlags returns, as problem options, those of the named flags that were given.
+func optionsOfFlags(cmd *cobra.Command, names ...string) problems.Options {
+	options := problems.Options{}
+	for _, name := range names {
+		if flag := cmd.Flags().Lookup(name); flag.Changed {
+			options[strings.ReplaceAll(name, "-", "_")] = flag.Value.String()
+		}
+	}
+	return options
+}
+
+// solveAs opens a problem that must be of the type P, and solves it.
+func solveAs[P problem.Problem](cmd *cobra.Command, catalog *components.Catalog, request solve.Request, path string, options problems.Options) (P, solve.Outcome, error) {
+	opened, err := problems.OpenWith(path, options)
+	p, fits := opened.(P)
+	if err == nil && !fits {
+		err = fmt.Errorf("%s is not for %s; see \"%s --help\"", path, cmd.Name(), cmd.CommandPath())
+	}
+	if err != nil {
+		return p, solve.Outcome{}, err
+	}
+	outcome, err := request.Solve(interruptible(cmd.Context()), catalog, p)
+	if outcome.Status == "" {
+		err = fmt.Errorf("cannot solve %s: %w", path, err)
+	}
+	return p, outcome, err
+}

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/labrun-opt/labrun/components"
+	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/internal/feedback"
+	"github.com/labrun-opt/labrun/problems"
+	"github.com/labrun-opt/labrun/problems/sof"
+	"github.com/labrun-opt/labrun/problems/textfile"
+)
+
+type sofFlags struct {
+	solver    solverFlags
+	options   sof.Options
+	form, svg string
+}
+
+func newSOFCommand(catalog *components.Catalog) *cobra.Command {
+	var f sofFlags
+	cmd := &cobra.Command{
+		Use:   "sof PLANT",
+		Short: "Stabilise a linear system by static output feedback",
+		Long: "Find a gain K such that u = Ky stabilises dx/dt = Ax + Bu, y = Cx. PLANT is JSON or a MAT file with A, B and C.\n" +
+			"The form auto solves a sequence of scaled problems, from up to " + fmt.Sprint(sof.DefaultStarts) + " starts unless --starts is given.\n" +
+			"The exit code is 0 if the eigenvalues of A + BKC show that the loop is stable, 1 if not and 2 for bad input.",
+		Example: "  labrun sof plant.json --svg poles.svg\n" +
+			"  labrun sof plant.mat --decay 0.5 --time-limit 30s --json\n" +
+			"  labrun sof AC1.json --form hermite --preset paper",
+		Args: oneProblemFile,
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, catalog, args[0]) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.form, "form", string(feedback.Auto), "the matrix inequality `FORM`: auto, hermite or lyapunov")
+	flags.Float64Var(&f.options.Mu, "mu", 0, "the weight `M` of the squared norm of the gain (default: hermite 1, lyapunov 1e-4, auto 0.01 on scaled steps)")
+	flags.Float64Var(&f.options.Decay, "decay", 0, "ask for all eigenvalues to lie left of -`RATE`")
+	flags.StringVar(&f.svg, "svg", "", "plot the eigenvalues of the open and the closed loop in `FILE`")
+	f.solver.register(cmd, catalog)
+	return cmd
+}
+
+func (f *sofFlags) request(cmd *cobra.Command, catalog *components.Catalog) (r feedback.Request, err error) {
+	r.Options, r.Form = f.options, sof.Form(f.form)
+	switch forms := []string{string(feedback.Auto), string(sof.Hermite), string(sof.Lyapunov)}; {
+	case !slices.Contains(forms, f.form):
+		return r, registry.Unknown("form", f.form, forms)
+	case cmd.Flags().Changed("mu") && !(r.Mu > 0):
+		return r, errors.New("--mu must be positive")
+	case r.Form != feedback.Auto:
+		r.Request, err = f.solver.apply(cmd, catalog)
+		return r, err
+	}
+	// A search prints a line for each solve in place of its table.
+	quiet := f.solver.request.Quiet
+	f.solver.request.Quiet = true
+	r.Request, err = f.solver.apply(cmd, catalog)
+	if r.Quiet = quiet; !cmd.Flags().Changed("starts") {
+		r.Starts = sof.DefaultStarts
+	}
+	return r, err
+}
+
+func (f *sofFlags) run(cmd *cobra.Command, catalog *components.Catalog, path string) error {
+	request, err := f.request(cmd, catalog)
+	if err != nil {
+		return err
+	}
+	if err := f.solver.checkOutputs([]string{path}, f.svg); err != nil {
+		return err
+	}
+	plant, err := problems.OpenPlant(path)
+	if err != nil {
+		return err
+	}
+	outcome, err := request.Stabilize(interruptible(cmd.Context()), catalog, plant)
+	if outcome.Status == "" {
+		return fmt.Errorf("cannot solve %s: %w", path, err)
+	}
+	if f.svg != "" {
+		err = errors.Join(err, textfile.Write(f.svg, func(w io.Writer) error { return feedback.Plot(w, plant, outcome.Loop) }))
+	}
+	return f.solver.finish(cmd, outcome.Record, outcome.Members(), outcome.Summary(request.Form == feedback.Auto), outcome.Loop.Stable, err)
+}

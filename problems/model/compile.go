@@ -1,0 +1,219 @@
+package model
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/expr"
+	"github.com/labrun-opt/labrun/problems/internal/convex"
+	"github.com/labrun-opt/labrun/problems/internal/matdiff"
+)
+
+// compiler holds what is needed only while a Problem is made.
+type compiler struct {
+	*Model
+	x, g   []row
+	rowOf  map[expr.Expr]int // in g
+	blocks []block
+	// functions are the objective, the rows g, and then the blocks' nonlinear entries.
+	functions []expr.Expr
+	warnings  []*Error
+	warned    map[Place]bool
+}
+
+// Compile returns the problem that the model states, or its first mistake as an *Error.
+func (m *Model) Compile() (*Problem, error) {
+	if m.err != nil {
+		return nil, m.err
+	}
+	p, err := m.compile()
+	if _, located := errors.AsType[*Error](err); err != nil && !located {
+		return nil, &Error{Err: err}
+	}
+	return p, err
+}
+
+func (m *Model) compile() (*Problem, error) {
+	if len(m.start) == 0 {
+		return nil, errors.New("the model has no variables")
+	}
+	c := &compiler{
+		Model: m, x: slices.Repeat([]row{{Bound: problem.Free()}}, len(m.start)),
+		rowOf: map[expr.Expr]int{}, functions: make([]expr.Expr, 1), warned: map[Place]bool{},
+	}
+	if m.objective.Expr != nil {
+		c.functions[0] = m.objective.at(0, 0)
+	}
+	s := problem.Structure{Start: slices.Clone(m.start), Maximize: m.maximize}
+	c.startInside(s.Start)
+	if err := c.addConstraints(s.Start); err != nil {
+		return nil, err
+	}
+	s.X, s.G = bounds(c.x), bounds(c.g)
+	s.XNames, s.GNames = c.names()
+	var err error
+	if s.Blocks, err = c.affineBlocks(); err != nil {
+		return nil, err
+	}
+	return c.assemble(s)
+}
+
+// addConstraints begins with the strict bounds on variables, as nothing may be evaluated
+// outside them.
+func (c *compiler) addConstraints(start []float64) error {
+	matrices := make([]*Expr, len(c.constraints))
+	for k, constraint := range c.constraints {
+		if matrices[k] = constraint.difference; constraint.strict && !constraint.relation.isSemidefinite() {
+			if err := c.addEntrywise(k, false); err != nil {
+				return err
+			}
+			if len(c.g) > 0 {
+				return constraint.errorf(k, "contradicts another strict bound")
+			}
+		}
+	}
+	for _, a := range c.logDets {
+		matrices = append(matrices, a.Expr)
+	}
+	asymmetries, err := c.checkSymmetry(matrices, c.inside(start))
+	if err != nil {
+		return err
+	}
+	for k, a := range c.logDets {
+		if err := asymmetries[len(c.constraints)+k]; err != nil {
+			return errorAt(a.place, "logdet needs a symmetric matrix, but %w", err)
+		}
+	}
+	for k := range c.constraints {
+		if err := c.addConstraint(k, asymmetries[k]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *compiler) addConstraint(k int, asymmetry error) error {
+	constraint := &c.constraints[k]
+	if constraint.relation.isSemidefinite() {
+		switch {
+		case errors.Is(asymmetry, errUndefined):
+			return constraint.errorf(k, "cannot be checked for symmetry: %v", asymmetry)
+		case asymmetry != nil:
+			return constraint.errorf(k, "is not symmetric: %v; write M + M' if the symmetric part of M is meant", asymmetry)
+		case constraint.rows == 1 && !constraint.strict:
+			return c.addEntrywise(k, false)
+		}
+		return c.addBlock(k)
+	}
+	symmetric := constraint.difference != nil && asymmetry == nil
+	if symmetric && constraint.relation != equal {
+		c.warn(k, "compares symmetric matrices entry by entry; write %q for the semidefinite order, or vec(...) to say that entries are meant",
+			string(constraint.relation[:1]+constraint.relation[:1]))
+	}
+	if constraint.strict {
+		return nil
+	}
+	return c.addEntrywise(k, symmetric)
+}
+
+// warn gives one warning for a place, however many entries or members of a family earn it.
+func (c *compiler) warn(k int, format string, args ...any) {
+	key := c.constraints[k].place
+	if key.Line == 0 {
+		key.Column = k
+	}
+	if !c.warned[key] {
+		c.warned[key], c.warnings = true, append(c.warnings, c.constraints[k].errorf(k, format, args...))
+	}
+}
+
+// inside moves x inside the strict bounds, as a solver does with a start.
+func (c *compiler) inside(x []float64) []float64 {
+	return problem.Structure{X: bounds(c.x)}.Inside(x, 1e-2)
+}
+
+func bounds(rows []row) []problem.Bound {
+	list := make([]problem.Bound, len(rows))
+	for i, r := range rows {
+		list[i] = r.Bound
+	}
+	return list
+}
+
+func (c *compiler) names() (x, g []string) {
+	for _, v := range c.variables {
+		for _, at := range v.free {
+			x = append(x, entryName(v.name, v.rows, v.cols, at))
+		}
+	}
+	for _, r := range c.g {
+		claim := r.claimant()
+		constraint := &c.constraints[claim.constraint]
+		g = append(g, entryName(constraint.name(int(claim.constraint)), constraint.rows, constraint.cols, claim.at))
+	}
+	return x, g
+}
+
+func (c *compiler) differentiate(functions []expr.Expr) (*matdiff.Derivatives, error) {
+	program, err := c.graph.Compile(functions)
+	if err != nil {
+		return nil, err
+	}
+	return program.Differentiate()
+}
+
+// assemble adds the functions that the solver asks for.
+func (c *compiler) assemble(s problem.Structure) (*Problem, error) {
+	for k := range c.blocks {
+		b := &c.blocks[k]
+		b.first = len(c.functions)
+		var pattern []linalg.Entry
+		for _, e := range b.nonlinear {
+			c.functions, pattern = append(c.functions, e.Expr), append(pattern, linalg.Entry{Row: e.Row, Col: e.Col})
+		}
+		b.pattern, b.affine = linalg.SparseSym(b.order, pattern), nil
+	}
+	derivatives, err := c.differentiate(c.functions)
+	if err != nil {
+		return nil, err
+	}
+	s.Hessian, s.Class = derivatives.Hessian, c.class()
+	p := &Problem{compiled: &compiled{
+		structure: s, derivatives: derivatives, blocks: c.blocks, naming: c.naming(),
+	}}
+	p.layOutGradients()
+	if s.Class == problem.Quadratic && !convex.Objective(p, p.structure) {
+		p.structure.Class = problem.Nonlinear
+	}
+	c.warnIfUndefined(p.workspace().Values(c.inside(s.Start)))
+	p.warnings, p.work = c.warnings, nil
+	return p, nil
+}
+
+func (c *compiler) class() problem.Class {
+	isNonlinear := func(e expr.Expr) bool { return c.graph.Degree(e) > expr.Affine }
+	switch objective := c.functions[0]; {
+	case c.graph.Degree(objective) > expr.Quadratic || slices.ContainsFunc(c.functions[1:], isNonlinear):
+		return problem.Nonlinear
+	case isNonlinear(objective):
+		return problem.Quadratic
+	}
+	return problem.Linear
+}
+
+// warnIfUndefined does not refuse, as a solve may be given another start.
+func (c *compiler) warnIfUndefined(values []float64) {
+	const advice = `is not defined at the start; give its variables a start, as in "var x = 1", and keep them in its domain with a strict bound`
+	switch function := slices.IndexFunc(values, math.IsNaN); {
+	case function == 0:
+		c.warnings = append(c.warnings, errorAt(c.objective.place, "the objective %s", advice))
+	case function > len(c.g):
+		b := c.blocks[slices.IndexFunc(c.blocks, func(b block) bool { return function < b.first+len(b.nonlinear) })]
+		c.warn(b.constraint, advice)
+	case function > 0:
+		c.warn(int(c.g[function-1].claimant().constraint), advice)
+	}
+}

@@ -1,0 +1,141 @@
+package model
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+)
+
+// Constraint relates two expressions.
+type Constraint struct {
+	left, right *Expr
+	relation    relation
+	strict      bool
+
+	// Require sets the rest.
+	label string
+	place Place
+	// difference is the larger side minus the smaller. An entrywise constraint has it only
+	// if it may be a symmetric matrix.
+	difference *Expr
+	rows, cols int
+}
+
+type relation string
+
+const (
+	equal    relation = "=="
+	atMost   relation = "<="
+	atLeast  relation = ">="
+	precedes relation = "<<"
+	succeeds relation = ">>"
+)
+
+func (r relation) isSemidefinite() bool { return r == precedes || r == succeeds }
+
+// Equal asks for a = b in every entry.
+func (a *Expr) Equal(b *Expr) Constraint { return Constraint{left: a, right: b, relation: equal} }
+
+// AtMost asks for a ≤ b in every entry.
+func (a *Expr) AtMost(b *Expr) Constraint { return Constraint{left: a, right: b, relation: atMost} }
+
+// AtLeast asks for a ≥ b in every entry.
+func (a *Expr) AtLeast(b *Expr) Constraint { return Constraint{left: a, right: b, relation: atLeast} }
+
+// Precedes asks that b − a be symmetric and positive semidefinite. A scalar stands for
+// that multiple of the identity.
+func (a *Expr) Precedes(b *Expr) Constraint { return Constraint{left: a, right: b, relation: precedes} }
+
+// Succeeds is Precedes with the sides exchanged.
+func (a *Expr) Succeeds(b *Expr) Constraint { return Constraint{left: a, right: b, relation: succeeds} }
+
+// Strict returns the constraint with the promise that no function is evaluated outside it
+// or on its boundary. It must bound variables by constants, or be semidefinite and affine.
+func (c Constraint) Strict() Constraint {
+	c.strict = true
+	return c
+}
+
+// Require adds a constraint. A solution shows its multiplier under the label, unless that
+// is empty. Constraints with one label form a family.
+func (m *Model) Require(label string, c Constraint) {
+	c.label, c.place = label, m.place
+	err := cmp.Or(m.own(c.left), m.own(c.right))
+	if err == nil && c.relation.isSemidefinite() {
+		err = c.prepareSemidefinite()
+	} else if err == nil {
+		err = c.prepareEntrywise()
+	}
+	if err == nil && label != "" && c.rows*c.cols > maxPositions {
+		err = fmt.Errorf("a constraint with a label has at most %d entries, but this is %d×%d", maxPositions, c.rows, c.cols)
+	}
+	if m.fail(err); err == nil {
+		m.constraints = append(m.constraints, c)
+	}
+}
+
+func (c *Constraint) prepareEntrywise() error {
+	p, err := pairUp(string(c.relation), c.left, c.right)
+	if err != nil {
+		return err
+	}
+	if c.strict && c.relation == equal {
+		return errors.New("an equality cannot be strict")
+	}
+	if c.rows, c.cols = p.rows, p.cols; p.rows == p.cols && p.rows > 1 {
+		c.difference = c.left.Sub(c.right)
+		return c.difference.err
+	}
+	if !isZero(p.a.fill) || !isZero(p.b.fill) {
+		return checkSize(p.rows, p.cols, p.rows*p.cols)
+	}
+	return nil
+}
+
+func (c *Constraint) prepareSemidefinite() error {
+	symbol := `"` + string(c.relation) + `"`
+	if !c.left.isSquare() || !c.right.isSquare() {
+		return fmt.Errorf("%s compares square matrices, not %s and %s", symbol, c.left.shape(), c.right.shape())
+	}
+	small, large := c.ordered()
+	switch {
+	case small.hasShapeOf(large):
+	case small.isScalar():
+		small = small.Mul(Eye(large.matrix.Rows))
+	case large.isScalar():
+		large = large.Mul(Eye(small.matrix.Rows))
+	default:
+		return mismatch(symbol, c.left, c.right).err
+	}
+	c.difference = large.Sub(small)
+	c.rows, c.cols = c.difference.Size()
+	return c.difference.err
+}
+
+// ordered returns the sides of an inequality with the smaller first, and those of an
+// equality as they were written.
+func (c *Constraint) ordered() (small, large *Expr) {
+	if c.relation == atLeast || c.relation == succeeds {
+		return c.right, c.left
+	}
+	return c.left, c.right
+}
+
+// name is what messages call constraint number k.
+func (c *Constraint) name(k int) string {
+	switch {
+	case c.label != "":
+		return c.label
+	case c.place.Line > 0:
+		return fmt.Sprintf("line %d", c.place.Line)
+	}
+	return fmt.Sprintf("number %d", k+1)
+}
+
+func (c *Constraint) errorf(k int, format string, args ...any) *Error {
+	subject := "the constraint"
+	if c.label != "" || c.place.Line == 0 {
+		subject = "constraint " + c.name(k)
+	}
+	return errorAt(c.place, "%s %s", subject, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,210 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/problems/expr"
+	"github.com/labrun-opt/labrun/problems/internal/matdiff"
+)
+
+// deferred is the product left·right, or the inverse of left if right is nil. Its use
+// decides how much of it is computed: trace(A·B) needs no product, and A⁻¹·B no inverse.
+type deferred struct {
+	left, right *Expr
+	solved      bool // the inverse has already been replaced by a solve
+}
+
+func (a *Expr) force() {
+	d := a.deferred
+	if d == nil {
+		return
+	}
+	var result *Expr
+	if d.right == nil {
+		result = d.left.Solve(Eye(d.left.matrix.Rows))
+	} else {
+		result = multiply(d.left, d.right)
+	}
+	if a.deferred, a.err = nil, result.err; a.err == nil {
+		a.matrix, a.model = result.matrix, result.model
+	}
+}
+
+// inverted returns X if a is X⁻¹ and this is its first use. An inverse that is used again
+// is formed, so that all further uses share one factorisation.
+func (a *Expr) inverted() *Expr {
+	if d := a.deferred; d != nil && d.right == nil && !d.solved {
+		d.solved = true
+		return d.left
+	}
+	return nil
+}
+
+// Mul returns the matrix product, or a multiple if either is a scalar.
+func (a *Expr) Mul(b *Expr) *Expr {
+	if _, err := join(a, b); err != nil {
+		return failure(err)
+	}
+	if a.isScalar() || b.isScalar() {
+		return a.MulElem(b)
+	}
+	if a.matrix.Cols != b.matrix.Rows {
+		return mismatch(`"*"`, a, b)
+	}
+	if x := a.inverted(); x != nil {
+		return x.Solve(b)
+	}
+	if x := b.inverted(); x != nil {
+		return a.Div(x)
+	}
+	return build(func(g builder) *Expr {
+		if g.model == nil || a.matrix.Rows != b.matrix.Cols || a.matrix.Rows == 1 {
+			return multiply(a, b)
+		}
+		return &Expr{matrix: matdiff.Matrix{Rows: a.matrix.Rows, Cols: b.matrix.Cols}, model: g.model, deferred: &deferred{left: a, right: b}}
+	}, a, b)
+}
+
+// multiply keeps a dense product whole, unless it is affine: then its terms are the
+// coefficients that a solver needs.
+func multiply(a, b *Expr) *Expr {
+	return build(func(g builder) *Expr {
+		terms := 0
+		for _, e := range b.matrix.Entries {
+			terms += len(a.column(e.Row))
+		}
+		rows, cols := a.matrix.Rows, b.matrix.Cols
+		// The kernel does about eight terms in the time that a sparse loop does one.
+		isDense := terms > a.Stored()+b.Stored()+rows*cols && 8*float64(terms) > float64(a.positions())*float64(cols)
+		switch degree := g.MatrixDegree(a.matrix) + g.MatrixDegree(b.matrix); {
+		case isDense && degree == expr.Constant:
+			return multiplyConstants(a, b)
+		case isDense && degree > expr.Affine:
+			return g.operate(matdiff.Product, a, b)
+		}
+		if err := g.Reserve(terms); err != nil {
+			return failure(err)
+		}
+		return g.expand(a, b)
+	}, a, b)
+}
+
+func multiplyConstants(a, b *Expr) *Expr {
+	rows, cols := a.matrix.Rows, b.matrix.Cols
+	if err := checkSize(rows, cols, rows*cols); err != nil {
+		return failure(err)
+	}
+	product := linalg.NewMatrix(rows, cols)
+	linalg.Gemm(1, a.matrix.Constants(), linalg.Plain, b.matrix.Constants(), linalg.Plain, 0, product)
+	return Constant(product)
+}
+
+// expand writes each entry of a·b as a sum.
+func (g builder) expand(a, b *Expr) *Expr {
+	var entries []entry
+	var rows []int32
+	terms := make([][]expr.Expr, a.matrix.Rows)
+	for k, right := range b.matrix.Entries {
+		for _, left := range a.column(right.Row) {
+			if len(terms[left.Row]) == 0 {
+				rows = append(rows, left.Row)
+			}
+			terms[left.Row] = append(terms[left.Row], g.times(left.Expr, right.Expr))
+		}
+		if k+1 < b.Stored() && b.matrix.Entries[k+1].Col == right.Col {
+			continue
+		}
+		slices.Sort(rows)
+		for _, i := range rows {
+			entries, terms[i] = append(entries, entry{Row: i, Col: right.Col, Expr: g.Sum(terms[i]...)}), terms[i][:0]
+		}
+		if rows = rows[:0]; len(entries) > MaxEntries || g.Reserve(0) != nil {
+			break
+		}
+	}
+	return g.finish(a.matrix.Rows, b.matrix.Cols, entries)
+}
+
+func (g builder) operate(kind matdiff.Kind, a, b *Expr) *Expr {
+	y, err := g.Operate(kind, a.matrix, b.matrix)
+	if err != nil {
+		return failure(err)
+	}
+	g.depth = y.Depth
+	return g.finish(y.Rows, y.Cols, y.Entries)
+}
+
+// Kron returns the Kronecker product.
+func Kron(a, b *Expr) *Expr {
+	return build(func(g builder) *Expr {
+		height, width := b.Size()
+		rows, cols := a.matrix.Rows*height, a.matrix.Cols*width
+		if err := checkSize(rows, cols, a.Stored()*b.Stored()); err != nil {
+			return failure(err)
+		}
+		entries := make([]entry, 0, a.Stored()*b.Stored())
+		for _, x := range a.matrix.Entries {
+			for _, y := range b.matrix.Entries {
+				entries = append(entries, entry{Row: x.Row*int32(height) + y.Row, Col: x.Col*int32(width) + y.Col, Expr: g.times(x.Expr, y.Expr)})
+			}
+		}
+		return g.collect(rows, cols, entries)
+	}, a, b)
+}
+
+// Pow returns a^b for scalars, or a whole power of a square matrix.
+func (a *Expr) Pow(b *Expr) *Expr {
+	return build(func(builder) *Expr {
+		if a.isScalar() && b.isScalar() {
+			return a.PowElem(b)
+		}
+		if !a.isSquare() || !b.isScalar() {
+			return failuref(`"^" needs a square matrix and a scalar, not %s and %s; ".^" works entry by entry`, a.shape(), b.shape())
+		}
+		const largest = 1024
+		power, ok := b.at(0, 0).Constant()
+		switch {
+		case !ok || power != math.Trunc(power) || math.Abs(power) > largest:
+			return failuref(`the power of a matrix must be a whole constant from %d to %d; ".^" works entry by entry`, -largest, largest)
+		case power < 0:
+			return Inv(a).power(int(-power))
+		}
+		return a.power(int(power))
+	}, a, b)
+}
+
+func (a *Expr) power(n int) *Expr {
+	switch {
+	case n == 0:
+		return Eye(a.matrix.Rows)
+	case n == 1:
+		return a
+	case n%2 == 1:
+		return a.power(n - 1).Mul(a)
+	}
+	half := a.power(n / 2)
+	return half.Mul(half)
+}
+
+// Poly returns the row of the coefficients of det(sI − a), from sⁿ down. It uses the
+// recursion of Faddeev and LeVerrier, which loses digits beyond order 15 or so.
+func Poly(a *Expr) *Expr {
+	if err := checkSquare("poly", a); err != nil {
+		return failure(err)
+	}
+	const largest = 64
+	n := a.matrix.Rows
+	if n > largest {
+		return failuref("poly takes a matrix of order at most %d, not %s", largest, a.shape())
+	}
+	coefficients, product := []*Expr{Scalar(1)}, a
+	for k := 1; k <= n; k++ {
+		if k > 1 {
+			product = a.Mul(product.Add(coefficients[k-1].Mul(Eye(n))))
+		}
+		coefficients = append(coefficients, Trace(product).DivElem(Scalar(-float64(k))))
+	}
+	return Block(coefficients)
+}

@@ -1,0 +1,119 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/problems/expr"
+)
+
+// symmetryTolerance is relative to the largest entries in the two rows concerned. It allows
+// for the rounding in an inverse whose condition number is up to about 1e7.
+const symmetryTolerance = 1e-9
+
+var errUndefined = errors.New("it is not defined near the start; give its variables a start at which it is")
+
+// checkSymmetry returns an error for each matrix that is not symmetric for all x. As
+// A'·P + P·A is so by algebra alone, it compares values at random points near x: smooth
+// functions that agree there agree all around.
+func (m *Model) checkSymmetry(matrices []*Expr, x []float64) ([]error, error) {
+	verdicts, first := make([]error, len(matrices)), make([]int, len(matrices))
+	var functions []expr.Expr
+	for k, a := range matrices {
+		if a != nil && !a.mirrorsItself() {
+			verdicts[k], first[k] = errUndefined, len(functions)
+			for _, e := range a.matrix.Entries {
+				functions = append(functions, e.Expr)
+			}
+		}
+	}
+	program, err := m.graph.Compile(functions)
+	if err != nil {
+		return nil, err
+	}
+	evaluator, random := program.NewEvaluator(), rand.New(rand.NewPCG(1, 2))
+	valuesWithin := func(radius float64) []float64 {
+		point := slices.Clone(x)
+		for i, v := range point {
+			point[i] += radius * random.Float64() * (1 + math.Abs(v))
+		}
+		return slices.Clone(evaluator.Values(point))
+	}
+	// A long step shows terms of high degree, and a short one stays in a small domain.
+	for radius := 1.0; radius > 1e-7 && slices.Contains(verdicts, errUndefined); radius /= 100 {
+		here, there := valuesWithin(radius), valuesWithin(radius)
+		for k, a := range matrices {
+			if errors.Is(verdicts[k], errUndefined) {
+				verdicts[k] = findAsymmetry(a, here[first[k]:][:a.Stored()], there[first[k]:][:a.Stored()])
+			}
+		}
+	}
+	return verdicts, nil
+}
+
+// mirrorsItself reports whether mirror entries are the very same expressions.
+func (a *Expr) mirrorsItself() bool {
+	return !slices.ContainsFunc(a.matrix.Entries, func(e entry) bool { return a.at(e.Col, e.Row) != e.Expr })
+}
+
+func (a *Expr) constantValues() []float64 {
+	values := make([]float64, 0, a.Stored())
+	for e := range a.Nonzeros {
+		values = append(values, e.Val)
+	}
+	return values
+}
+
+// findAsymmetry is given the values of the stored entries at one point, or two. The
+// change between them shows a term that large constants would hide.
+func findAsymmetry(a *Expr, here, there []float64) error {
+	if math.IsNaN(linalg.NormInf(here) + linalg.NormInf(there)) {
+		return errUndefined
+	}
+	sizes := a.rowSizes(here)
+	e, found := a.firstUnequal(here, func(e entry) float64 { return symmetryTolerance * sizes(e) })
+	if !found && there != nil {
+		change := slices.Clone(there)
+		linalg.Axpy(-1, here, change)
+		changes := a.rowSizes(change)
+		e, found = a.firstUnequal(change, func(e entry) float64 { return symmetryTolerance*changes(e) + 1e-13*sizes(e) })
+	}
+	if !found {
+		return nil
+	}
+	i, j := max(e.Row, e.Col), min(e.Row, e.Col)
+	below, isFixedBelow := a.at(i, j).Constant()
+	above, isFixedAbove := a.at(j, i).Constant()
+	if isFixedBelow && isFixedAbove {
+		return fmt.Errorf("entries (%d, %d) and (%[2]d, %[1]d) differ by %.3[3]g", i+1, j+1, math.Abs(below-above))
+	}
+	return fmt.Errorf("entries (%d, %d) and (%[2]d, %[1]d) are different functions", i+1, j+1)
+}
+
+// rowSizes returns the scale of an entry: the geometric mean of the largest values in its
+// row and in its column, or what cancellation leaves of the largest value of all.
+func (a *Expr) rowSizes(values []float64) func(entry) float64 {
+	roots, floor := make([]float64, a.matrix.Rows), 1e-6*linalg.NormInf(values)
+	for k, e := range a.matrix.Entries {
+		root := math.Sqrt(math.Abs(values[k]))
+		roots[e.Row], roots[e.Col] = max(roots[e.Row], root), max(roots[e.Col], root)
+	}
+	return func(e entry) float64 { return max(roots[e.Row]*roots[e.Col], floor) }
+}
+
+func (a *Expr) firstUnequal(values []float64, tolerance func(entry) float64) (entry, bool) {
+	for k, e := range a.matrix.Entries {
+		mirror := 0.0
+		if at, found := slices.BinarySearchFunc(a.matrix.Entries, entry{Row: e.Col, Col: e.Row}, byPosition); found {
+			mirror = values[at]
+		}
+		if math.Abs(values[k]-mirror) > tolerance(e) {
+			return e, true
+		}
+	}
+	return entry{}, false
+}

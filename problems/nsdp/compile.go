@@ -1,0 +1,120 @@
+package nsdp
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/labrun-opt/labrun/problems/model"
+)
+
+// Problem is a compiled model whose warnings show their place.
+type Problem struct {
+	*model.Problem
+	warnings []error
+}
+
+// Warnings lists what the model says but probably does not mean.
+func (p *Problem) Warnings() []error { return p.warnings }
+
+// Compile reads the model's data and returns its problem.
+func (s *Source) Compile() (p *Problem, err error) {
+	defer s.catch(&err)
+	e := &evaluator{Source: s, model: model.New(), values: map[string]*model.Expr{}, texts: map[string]string{}, end: -1, warnings: map[model.Place]string{}}
+	for _, statement := range s.statements {
+		if e.execute(statement); e.model.Err() != nil {
+			panic(e.model.Err())
+		}
+	}
+	compiled, err := e.model.Compile()
+	if err != nil {
+		panic(err)
+	}
+	p = &Problem{Problem: compiled}
+	byPlace := func(a, b model.Place) int { return cmp.Or(a.Line-b.Line, a.Column-b.Column) }
+	for _, place := range slices.SortedFunc(maps.Keys(e.warnings), byPlace) {
+		p.warnings = append(p.warnings, s.show(place, e.warnings[place]))
+	}
+	for _, warning := range compiled.Warnings() {
+		p.warnings = append(p.warnings, s.show(warning.Place, warning.Error()))
+	}
+	return p, nil
+}
+
+func (e *evaluator) execute(s statement) {
+	switch e.inObjective = s.kind == objective; s.kind {
+	case parameter, definition:
+		e.define(s)
+	case variable:
+		e.checkFree(s.name)
+		e.values[s.name.text] = e.declare(s)
+	case objective:
+		value := e.value(s.value)
+		if e.model.SetPlace(s.name.place); s.name.isWord("maximize", "maximise") {
+			e.model.Maximize(value)
+		} else {
+			e.model.Minimize(value)
+		}
+	case constraint:
+		e.each(s.family, func() { e.require(s) })
+	}
+}
+
+func (e *evaluator) define(s statement) {
+	e.checkFree(s.name)
+	if content, isText := textOf(s.value, e.texts); isText {
+		e.texts[s.name.text] = content
+		return
+	}
+	value := e.value(s.value)
+	if s.kind == parameter && !value.IsConstant() {
+		fail(s.name.place, `a parameter must not depend on a variable; "let" names any expression`)
+	}
+	e.values[s.name.text] = value
+}
+
+func (e *evaluator) declare(s statement) *model.Expr {
+	if len(s.sizes) > 2 || s.symmetric && (len(s.sizes) == 2 || s.sizes == nil && s.pattern == nil) {
+		fail(s.name.place, "write var x, var x(n), var X(m, n) or var X symmetric(n)")
+	}
+	size := [2]int{1, 1}
+	for k, n := range s.sizes {
+		if size[k] = e.size(n); s.symmetric {
+			size[1] = size[0]
+		}
+	}
+	var pattern, start *model.Expr
+	if s.pattern == nil {
+		pattern = e.checked(s.name, model.Ones(size[0], size[1]))
+	} else {
+		pattern = e.value(s.pattern)
+	}
+	if rows, cols := pattern.Size(); s.sizes != nil && size != [2]int{rows, cols} {
+		fail(s.pattern.token.place, "the variable is %d×%d, but its pattern is %s", size[0], size[1], shapeOf(pattern))
+	}
+	if s.value != nil {
+		start = e.value(s.value)
+	}
+	if e.model.SetPlace(s.name.place); s.symmetric {
+		return e.model.SparseSymmetric(s.name.text, pattern, start)
+	}
+	return e.model.SparseVariable(s.name.text, pattern, start)
+}
+
+var constraints = map[string]func(a, b *model.Expr) model.Constraint{
+	"==": (*model.Expr).Equal, "<=": (*model.Expr).AtMost, ">=": (*model.Expr).AtLeast,
+	"<<": (*model.Expr).Precedes, ">>": (*model.Expr).Succeeds,
+}
+
+func (e *evaluator) require(s statement) {
+	sides := e.all(s.sides.operands)
+	for k, relation := range s.sides.operators {
+		c := constraints[relation.text](sides[k], sides[k+1])
+		if s.strict {
+			c = c.Strict()
+		}
+		e.spend(relation, sides[k].Stored()+sides[k+1].Stored())
+		e.model.SetPlace(relation.place)
+		e.model.Require(s.name.text, c)
+	}
+}

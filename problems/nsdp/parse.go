@@ -1,0 +1,195 @@
+package nsdp
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/labrun-opt/labrun/problems/internal/suggest"
+)
+
+type statementKind int
+
+const (
+	parameter statementKind = iota
+	definition
+	variable
+	objective
+	constraint
+)
+
+// statement is one line of a model. Its kind says which fields count.
+type statement struct {
+	kind  statementKind
+	name  token // or the label, or the objective's keyword
+	value *node // or the start
+
+	sizes     []*node
+	symmetric bool
+	pattern   *node
+
+	strict bool
+	sides  *node // a chain of relations
+	family *family
+}
+
+// parser reads statements. It panics with a *model.Error, which catch turns into an error.
+type parser struct {
+	lexer        *lexer
+	token, ahead token
+	depth        int
+	// Line ends mean nothing within parentheses, and blanks part entries within brackets.
+	inParentheses, inBrackets bool
+	calls                     []*node // of the functions that read a file
+}
+
+func newParser(source string, firstLine int) *parser {
+	p := &parser{lexer: newLexer(source, firstLine)}
+	p.token, p.ahead = p.lexer.next(), p.lexer.next()
+	return p
+}
+
+func (p *parser) take() token {
+	taken := p.token
+	p.token, p.ahead = p.ahead, p.lexer.next()
+	for p.inParentheses && p.token.kind == endOfLine {
+		p.token, p.ahead = p.ahead, p.lexer.next()
+	}
+	return taken
+}
+
+func (p *parser) skipLineEnds() {
+	for p.token.kind == endOfLine {
+		p.take()
+	}
+}
+
+func (p *parser) accept(symbol string) bool {
+	found := p.token.is(symbol)
+	if found {
+		p.take()
+	}
+	return found
+}
+
+func (p *parser) acceptWord(words ...string) bool {
+	found := p.token.isWord(words...)
+	if found {
+		p.take()
+	}
+	return found
+}
+
+func (p *parser) unexpected(wanted string) {
+	found := fmt.Sprintf("%.40q", p.token.text)
+	if p.token.kind == endOfLine || p.token.kind == endOfFile {
+		found = "the end of the line"
+	}
+	fail(p.token.place, "want %s, but found %s", wanted, found)
+}
+
+func (p *parser) expect(symbol string) {
+	if !p.accept(symbol) {
+		p.unexpected(`"` + symbol + `"`)
+	}
+}
+
+func (p *parser) expectName() token {
+	if p.token.kind != name || p.token.isWord(reserved...) {
+		p.unexpected("a name")
+	}
+	return p.take()
+}
+
+// reserved words cannot be names.
+var reserved = strings.Fields("param let var minimize minimise maximize maximise subject strict for in if end pattern symmetric")
+
+func (p *parser) statements() (all []statement) {
+	for {
+		switch {
+		case p.token.kind == endOfFile:
+			return all
+		case p.token.kind == endOfLine || p.token.is(";"):
+			p.take()
+		case p.acceptWord("subject"):
+			if !p.acceptWord("to") {
+				p.unexpected(`"to"`)
+			}
+			p.accept(":")
+		default:
+			all = append(all, p.statement())
+			p.endStatement()
+		}
+	}
+}
+
+func (p *parser) endStatement() {
+	switch t := p.token; {
+	case t.kind == endOfLine || t.kind == endOfFile || t.is(";") || t.isWord("subject"):
+	case t.is(","):
+		fail(t.place, "give one statement a line, and write decimals with a point")
+	case t.kind == name || t.kind == number:
+		fail(t.place, `want an operator before %.40q; a product needs its "*"`, t.text)
+	default:
+		p.unexpected("the end of the line")
+	}
+}
+
+func (p *parser) statement() statement {
+	switch first := p.token; {
+	case p.acceptWord("param", "let"):
+		s := statement{kind: definition, name: p.expectName()}
+		if first.isWord("param") {
+			s.kind = parameter
+		}
+		p.expect("=")
+		p.skipLineEnds()
+		s.value = p.expression()
+		return s
+	case p.acceptWord("var"):
+		return p.variable()
+	case p.acceptWord("minimize", "minimise", "maximize", "maximise"):
+		p.skipLineEnds()
+		return statement{kind: objective, name: first, value: p.expression()}
+	case first.kind == name && p.ahead.kind == name && !first.isWord("strict") && !p.ahead.isWord("for"):
+		fail(first.place, "%w", suggest.Unknown("statement", first.text, []string{"param", "let", "var", "minimize", "maximize", "subject", "strict"}))
+	}
+	return p.constraint()
+}
+
+func (p *parser) variable() statement {
+	s := statement{kind: variable, name: p.expectName()}
+	if s.symmetric = p.acceptWord("symmetric"); p.token.is("(") {
+		s.sizes = p.arguments()
+	}
+	if p.acceptWord("pattern") {
+		s.pattern = p.expression()
+	}
+	if p.accept("=") {
+		s.value = p.expression()
+	}
+	return s
+}
+
+var relations = []string{"==", "<=", ">=", "<<", ">>"}
+
+func (p *parser) constraint() statement {
+	s := statement{kind: constraint, strict: p.acceptWord("strict")}
+	if p.token.kind == name && p.ahead.is(":") {
+		s.name = p.expectName()
+		p.take()
+		p.skipLineEnds()
+	}
+	s.strict = p.acceptWord("strict") || s.strict
+	s.sides = p.chain(p.expression, relations...)
+	switch {
+	case p.token.is("<", ">"):
+		fail(p.token.place, `write "%s=" for entries, or "%[1]s%[1]s" for the semidefinite order; a leading "strict" keeps a bound from being reached`, p.token.text)
+	case p.token.is("="):
+		fail(p.token.place, `write "==" for an equality, or begin the line with "param" or "let" to give a name`)
+	case s.sides.kind != chain || !s.sides.operators[0].is(relations...):
+		p.endStatement()
+		p.unexpected("one of " + strings.Join(relations, " "))
+	}
+	s.family = p.family()
+	return s
+}

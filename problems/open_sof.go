@@ -1,0 +1,63 @@
+package problems
+
+import (
+	"fmt"
+
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/sof"
+)
+
+func init() {
+	register(format{
+		what: "a plant (A, B and C)", endings: []string{".json", ".mat"}, holds: holdsPlant, open: openFeedback,
+		options: []option{
+			{name: "form", standard: string(sof.Hermite), choices: []string{string(sof.Hermite), string(sof.Lyapunov)}},
+			{name: "mu", standard: 0.0, check: above(0)},
+			{name: "decay", standard: 0.0, check: above(0)},
+		},
+	})
+}
+
+// OpenPlant reads a plant from a MAT file, or with any other ending from JSON. Errors name the file.
+func OpenPlant(path string) (*sof.Plant, error) { return readPlant(newSource(path)) }
+
+func isMAT(src *source) bool {
+	_, ending := splitName(src.path)
+	return ending == ".mat"
+}
+
+func holdsPlant(src *source) (bool, error) {
+	if isMAT(src) {
+		file, err := src.mat()
+		return sof.HoldsMAT(file), err
+	}
+	members, err := src.jsonKeys()
+	return members["A"] != nil && members["B"] != nil && members["C"] != nil, err
+}
+
+func readPlant(src *source) (*sof.Plant, error) {
+	if isMAT(src) {
+		file, err := src.mat()
+		if err != nil {
+			return nil, err
+		}
+		return sof.ReadMAT(file)
+	}
+	text, err := src.text()
+	if err != nil {
+		return nil, err
+	}
+	return sof.ParseJSON(src.path, text)
+}
+
+func openFeedback(src *source, o Options) (problem.Problem, error) {
+	plant, err := readPlant(src)
+	if err != nil {
+		return nil, err
+	}
+	p, err := sof.New(plant, sof.Form(o["form"].(string)), sof.Options{Mu: o["mu"].(float64), Decay: o["decay"].(float64)})
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", src.path, err)
+	}
+	return p, nil
+}

@@ -1,0 +1,145 @@
+package sof
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/problems/internal/jsonwalk"
+	"github.com/labrun-opt/labrun/problems/matfile"
+)
+
+// maxEntries bounds a matrix before its shape is looked at.
+const maxEntries = maxStates * maxGains
+
+// otherModels are the names that, unless empty or zero, make a file another kind of system.
+// A gain that ignored them would be called stabilising when it is not.
+var otherModels = map[string]string{
+	"D":   feedthrough,
+	"D22": feedthrough,
+	"E":   "descriptor systems are not supported; if E is invertible, give E\\A and E\\B and leave it out",
+	"Ts":  discrete,
+	"dt":  discrete,
+}
+
+const (
+	feedthrough = "y = Cx + Du is not supported; find K without D, and apply u = (I + KD)⁻¹Ky"
+	discrete    = "discrete-time systems are not supported"
+)
+
+var matrixNames = []string{"A", "B", "C"}
+
+// HoldsMAT reports whether a file has the variables A, B and C.
+func HoldsMAT(file *matfile.Array) bool {
+	return !slices.ContainsFunc(matrixNames, func(name string) bool { return file.Field(name) == nil })
+}
+
+// ReadMAT returns the plant in the variables A, B and C.
+func ReadMAT(file *matfile.Array) (*Plant, error) {
+	matrices := map[string]linalg.Matrix{}
+	for _, name := range file.Fields() {
+		a := file.Field(name)
+		if !matters(name) || a.IsEmpty() {
+			continue
+		}
+		if a.Len() > maxEntries {
+			return nil, a.Errorf("it has more than %d entries", maxEntries)
+		}
+		var err error
+		if matrices[name], err = a.Matrix(); err != nil {
+			return nil, err
+		}
+	}
+	p, err := fromNamed(matrices)
+	if err != nil {
+		return nil, file.Errorf("%w", err)
+	}
+	return p, nil
+}
+
+// ParseJSON returns the plant under the keys A, B and C of an object. name is for messages.
+func ParseJSON(name string, text []byte) (*Plant, error) {
+	d, err := jsonwalk.New(name, text)
+	if err != nil {
+		return nil, err
+	}
+	matrices, flat := map[string]linalg.Matrix{}, map[string]bool{}
+	err = d.Object("a plant", func(key string) (err error) {
+		if !matters(key) || d.Peek() == 'n' {
+			return d.Skip()
+		}
+		matrices[key], flat[key], err = d.Matrix(key, maxEntries)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	// A flat array is one input or one output, unless there is only one state.
+	column := "B"
+	if matrices["A"].Rows == 1 {
+		column = "C"
+	}
+	if m := matrices[column]; flat[column] {
+		matrices[column] = linalg.View(m.Cols, m.Rows, m.Data)
+	}
+	p, err := fromNamed(matrices)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return p, nil
+}
+
+func matters(name string) bool { return slices.Contains(matrixNames, name) || otherModels[name] != "" }
+
+func fromNamed(matrices map[string]linalg.Matrix) (*Plant, error) {
+	for _, name := range slices.Sorted(maps.Keys(otherModels)) {
+		if linalg.NormInf(matrices[name].Data) != 0 {
+			return nil, fmt.Errorf("%s is not zero: %s", name, otherModels[name])
+		}
+	}
+	for _, name := range matrixNames {
+		if len(matrices[name].Data) == 0 {
+			return nil, fmt.Errorf("the matrix %s is missing or empty; a plant needs A, B and C", name)
+		}
+	}
+	return NewPlant(rowsOf(matrices["A"]), rowsOf(matrices["B"]), rowsOf(matrices["C"]))
+}
+
+func rowsOf(m linalg.Matrix) [][]float64 {
+	return slices.Collect(slices.Chunk(m.Data, max(m.Cols, 1)))
+}
+
+// ParseGain returns the matrix under the key "gain" of a JSON object or of its member "named",
+// which is where results and saved solutions have it. name is for messages.
+func (p *Plant) ParseGain(name string, text []byte) ([][]float64, error) {
+	d, err := jsonwalk.New(name, text)
+	if err != nil {
+		return nil, err
+	}
+	var gain [][]float64
+	var member func(key string) error
+	member = func(key string) error {
+		if key == "named" {
+			return d.Object(key, member)
+		} else if key != "gain" {
+			return d.Skip()
+		}
+		m, flat, err := d.Matrix(key, maxGains)
+		if gain = rowsOf(m); flat && p.p == 1 {
+			gain = slices.Collect(slices.Chunk(m.Data, 1))
+		}
+		return err
+	}
+	if err := d.Object("a start", member); err != nil {
+		return nil, err
+	}
+	if _, err = p.vector(gain); gain == nil {
+		err = errors.New(`there is no matrix under the key "gain"`)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return gain, nil
+}
