@@ -3,10 +3,12 @@ package problems_test
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/testenv"
 	"github.com/labrun-opt/labrun/problems"
@@ -78,6 +80,28 @@ func TestAwkwardFilesMeanWhatTheyShould(t *testing.T) {
 			}
 			if !(math.Abs(run.Objective-file.Objective) <= tolerance) {
 				t.Errorf("want the optimum %v, but CSDP says\n%s", file.Objective, run.Output)
+			}
+		})
+	}
+}
+
+// BenchmarkSave writes a solution with a dense multiplier of order 800.
+func BenchmarkSave(b *testing.B) {
+	const n = 800
+	p := &problem.SDP{Cost: []float64{1}, Blocks: []problem.Block{{Bound: problem.AtLeast(0), Const: linalg.SparseSym(n, []linalg.Entry{{Row: 1, Val: 1}})}}}
+	y := linalg.NewMatrix(n, n)
+	for i := range n {
+		for j := range n {
+			y.Row(i)[j] = math.Exp(-math.Abs(float64(i-j)) / n)
+		}
+	}
+	s := problem.Solution{X: []float64{0}, Blocks: []problem.BlockMultipliers{{Lower: linalg.Sym{N: n, Val: y.Data}}}}
+	for _, name := range []string{"solution.json", "solution.sol"} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if err := problems.SaveSolution(filepath.Join(b.TempDir(), name), p, s); err != nil {
+					b.Fatal(err)
+				}
 			}
 		})
 	}

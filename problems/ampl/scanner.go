@@ -184,8 +184,12 @@ func (s *scanner) real(what string) float64 {
 	if s.order != nil {
 		v = math.Float64frombits(s.order.Uint64(s.take(8, what)))
 	} else {
+		text := s.field()
+		if whole, ok := shortNatural(text); ok {
+			return float64(whole)
+		}
 		var err error
-		if v, err = strconv.ParseFloat(string(s.field()), 64); err != nil && !math.IsInf(v, 0) {
+		if v, err = strconv.ParseFloat(string(text), 64); err != nil && !math.IsInf(v, 0) {
 			s.expected(what)
 		}
 	}

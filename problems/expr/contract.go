@@ -12,7 +12,8 @@ const (
 // stage computes the gradients of some junctions.
 type stage struct {
 	steps     []step
-	slots     span // those that the steps add to
+	slots     span      // those that the steps add to
+	initial   []float64 // by slot: the part that is the same at every point
 	gradients plan
 }
 
@@ -21,6 +22,12 @@ type step struct {
 	node  int32
 	reach int32     // the slot with the derivative of the node's junction by the node
 	bends curvature // those of its second derivatives that have a bend
+}
+
+// constantReach is a node whose junction depends on it through sums alone, and the derivative by it.
+type constantReach struct {
+	node  int32
+	reach float64
 }
 
 // link is the derivative of a junction by a junction or variable directly below it.
@@ -40,7 +47,8 @@ type compiler struct {
 	linksOf   []span  // by node
 	lastLink  []int32 // by node: one more than the latest link down to it
 	gradient  []span  // by node
-	seen      []int32 // by variable: the end of the pool when a vector last took it
+	place     []int32 // by variable: a place in the latest vector that has it
+	constants []constantReach
 }
 
 // findNeeded lists the operations under the functions, and the nonlinear variables.
@@ -115,9 +123,10 @@ func (c *compiler) contract() {
 	c.linksOf, c.lastLink = make([]span, len(c.nodes)), make([]int32, len(c.nodes))
 	c.links = make([]link, 0, len(c.operands))
 	c.varying.steps = make([]step, 0, len(c.order))
+	c.varying.initial = make([]float64, 0, len(c.operands))
 	c.poolSize = firstFreeSlot
 	for _, s := range []*stage{&c.affine, &c.varying} {
-		s.slots.from = c.poolSize
+		s.slots.from, c.varyingLinks = c.poolSize, len(c.links)
 		for _, v := range c.order {
 			if c.junction[v] && c.stageOf(v) == s {
 				c.contractTree(s, v)
@@ -137,9 +146,9 @@ func (c *compiler) stageOf(v int32) *stage {
 
 // contractTree walks breadth first, with the new steps as its queue.
 func (c *compiler) contractTree(s *stage, top int32) {
-	firstLink := int32(len(c.links))
-	s.steps = append(grown(s.steps, 1), step{node: top, reach: unitSlot})
-	for at := len(s.steps) - 1; at < len(s.steps); at++ {
+	firstLink, firstStep := int32(len(c.links)), len(s.steps)
+	c.foldSums(s, top, firstLink)
+	for at := firstStep; at < len(s.steps); at++ {
 		n := c.nodes[s.steps[at].node]
 		c.curvedPairs(n, func(which curvature, a, b int32) {
 			s.steps[at].bends |= which
@@ -147,22 +156,52 @@ func (c *compiler) contractTree(s *stage, top int32) {
 		})
 		through := n.differentiable()
 		for e := through.from; e < through.to; e++ {
-			switch below := c.operands[e].node; {
-			case below == unitNode:
-			case !c.isLeaf(below) && !c.junction[below]:
-				c.slots[e] = c.newSlot()
-				s.steps = append(grown(s.steps, 1), step{node: below, reach: c.slots[e]})
-			case c.lastLink[below] > firstLink:
-				c.slots[e] = c.links[c.lastLink[below]-1].slot
-			default:
-				c.slots[e] = c.newSlot()
-				c.links = append(c.links, link{top, below, c.slots[e]})
-				c.lastLink[below] = int32(len(c.links))
+			if below := c.operands[e].node; below != unitNode {
+				c.slots[e] = c.slotOf(s, top, below, firstLink)
 			}
 		}
 	}
 	c.junctions = append(grown(c.junctions, 1), top)
 	c.linksOf[top] = span{firstLink, int32(len(c.links))}
+}
+
+// foldSums differentiates the sums at the top of a tree once and for all, so they need no steps.
+func (c *compiler) foldSums(s *stage, top, firstLink int32) {
+	if c.nodes[top].op != opSum {
+		s.steps = append(grown(s.steps, 1), step{node: top, reach: unitSlot})
+		return
+	}
+	c.constants = append(c.constants[:0], constantReach{top, 1})
+	for at := 0; at < len(c.constants); at++ {
+		sum := c.constants[at]
+		for _, e := range c.operands[c.nodes[sum.node].from:c.nodes[sum.node].to] {
+			switch reach := times(sum.reach, e.scale); {
+			case e.node == unitNode:
+			case c.nodes[e.node].op == opSum && !c.junction[e.node]:
+				c.constants = append(c.constants, constantReach{e.node, reach})
+			default:
+				slot := c.slotOf(s, top, e.node, firstLink)
+				s.initial[slot-s.slots.from] += reach
+			}
+		}
+	}
+}
+
+// slotOf returns where the derivative of top by a node below it adds up, and gives
+// that node a step or a link if it needs one.
+func (c *compiler) slotOf(s *stage, top, below, firstLink int32) int32 {
+	if c.lastLink[below] > firstLink {
+		return c.links[c.lastLink[below]-1].slot
+	}
+	slot := c.newSlot()
+	s.initial = append(grown(s.initial, 1), 0)
+	if c.isLeaf(below) || c.junction[below] {
+		c.links = append(c.links, link{top, below, slot})
+		c.lastLink[below] = int32(len(c.links))
+	} else {
+		s.steps = append(grown(s.steps, 1), step{node: below, reach: slot})
+	}
+	return slot
 }
 
 // placeBends gives all the bends by one operand twice a single slot, so that many

@@ -86,7 +86,7 @@ func (e *Evaluator) Hessian(x, weights []float64) []float64 {
 		e.adjoint[int(p.firstRoot)+i] = weights[i]
 	}
 	// The links of affine junctions have no bends below them.
-	for _, l := range slices.Backward(p.links[len(p.affine.gradients.terms):]) {
+	for _, l := range slices.Backward(p.links[p.varyingLinks:]) {
 		e.adjoint[l.below] += times(e.adjoint[l.above], e.pool[l.slot])
 	}
 	clear(e.pool[p.weights.from:p.weights.to])
@@ -118,7 +118,7 @@ func (e *Evaluator) differentiateAt(x []float64) {
 }
 
 func (e *Evaluator) runStage(s *stage) {
-	clear(e.pool[s.slots.from:s.slots.to])
+	copy(e.pool[s.slots.from:s.slots.to], s.initial)
 	e.sweepBackward(s.steps)
 	s.gradients.run(e.pool, e.program.index, e.dense)
 }

@@ -45,10 +45,13 @@ func (c *compiler) planHessian() bool {
 		}
 	}
 	c.hessian.from = int32(len(c.index))
+	c.columns = make([]int32, c.variables+1)
 	for j := range int32(c.variables) {
-		if _, ok := c.collect(in, 1+j); !ok {
+		column, ok := c.collect(in, 1+j)
+		if !ok {
 			return false
 		}
+		c.columns[j+1] = column.to - c.hessian.from
 	}
 	c.hessian.to = int32(len(c.index))
 	return true

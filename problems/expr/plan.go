@@ -2,15 +2,25 @@ package expr
 
 import "slices"
 
-// plan is a list of sparse vectors, each a linear combination of earlier ones.
+// shortTerms is the mean length up to which the terms of a vector are spelt out as
+// products. These take more memory, but need neither inner loops nor a dense copy.
+const shortTerms = 4
+
+// plan computes a range of the pool: sparse vectors, each a linear combination of earlier ones.
 type plan struct {
-	vectors []vector
-	terms   []term
+	entries  span
+	products []product
+	vectors  []vector // those that are not spelt out
+	terms    []term
 }
 
+// product adds the product of two places of the pool to a third.
+type product struct{ to, a, b int32 }
+
 type vector struct {
-	entries  span  // in the pool
-	termsEnd int32 // its terms follow those of the vector before it
+	entries     span  // in the pool
+	termsEnd    int32 // its terms follow those of the vector before it
+	productsEnd int32 // the products that come before it
 }
 
 // term is the number at one place of the pool times a sparse vector in it.
@@ -21,9 +31,11 @@ type term struct {
 
 // run computes the vectors. dense has one zero per variable, before and after.
 func (p *plan) run(pool []float64, index []int32, dense []float64) {
-	next := int32(0)
+	clear(pool[p.entries.from:p.entries.to])
+	var before vector
 	for _, v := range p.vectors {
-		for _, t := range p.terms[next:v.termsEnd] {
+		addProducts(pool, p.products[before.productsEnd:v.productsEnd])
+		for _, t := range p.terms[before.termsEnd:v.termsEnd] {
 			factor := pool[t.factor]
 			rows := index[t.entries.from:t.entries.to]
 			values := pool[t.entries.from:][:len(rows)]
@@ -37,12 +49,19 @@ func (p *plan) run(pool []float64, index []int32, dense []float64) {
 				}
 			}
 		}
-		next = v.termsEnd
+		before = v
 		rows := index[v.entries.from:v.entries.to]
 		values := pool[v.entries.from:][:len(rows)]
 		for k, i := range rows {
 			values[k], dense[i] = dense[i], 0
 		}
+	}
+	addProducts(pool, p.products[before.productsEnd:])
+}
+
+func addProducts(pool []float64, products []product) {
+	for _, p := range products {
+		pool[p.to] += times(pool[p.a], pool[p.b])
 	}
 }
 
@@ -53,27 +72,50 @@ func (c *compiler) finishVector(p *plan) (entries span, ok bool) {
 	if len(p.vectors) > 0 {
 		first = p.vectors[len(p.vectors)-1].termsEnd
 	}
-	from := int32(len(c.index))
-	for _, t := range p.terms[first:] {
+	terms, from, length := p.terms[first:], int32(len(c.index)), 0
+	for _, t := range terms {
+		length += t.entries.len()
 		c.index = grown(c.index, t.entries.len())
 		for _, i := range c.index[t.entries.from:t.entries.to] {
-			if c.seen[i] != from {
-				c.seen[i] = from
+			if c.place[i] < from {
+				c.place[i] = from
 				c.index = append(c.index, i)
 			}
 		}
 	}
-	if len(p.terms[first:]) > 1 {
+	if len(terms) > 1 {
 		slices.Sort(c.index[from:])
 	}
 	entries = span{from, int32(len(c.index))}
-	p.vectors = append(grown(p.vectors, 1), vector{entries, int32(len(p.terms))})
+	if p.entries.len() == 0 {
+		p.entries.from = from
+	}
+	p.entries.to = entries.to
+	if length <= shortTerms*len(terms) {
+		c.spellOut(p, terms, entries, length)
+		p.terms = p.terms[:first]
+	} else {
+		p.vectors = append(grown(p.vectors, 1), vector{entries, int32(len(p.terms)), int32(len(p.products))})
+	}
 	return entries, len(c.index) <= c.limit
+}
+
+// spellOut adds the products that make the entries from terms of a total length.
+func (c *compiler) spellOut(p *plan, terms []term, entries span, length int) {
+	for k := entries.from; k < entries.to; k++ {
+		c.place[c.index[k]] = k
+	}
+	p.products = grown(p.products, length)
+	for _, t := range terms {
+		for k := t.entries.from; k < t.entries.to; k++ {
+			p.products = append(p.products, product{c.place[c.index[k]], t.factor, k})
+		}
+	}
 }
 
 // planGradients makes the gradient of each junction from those below it.
 func (c *compiler) planGradients() bool {
-	c.seen = make([]int32, c.variables)
+	c.place = make([]int32, c.variables)
 	c.gradient = make([]span, len(c.nodes))
 	c.index = make([]int32, c.poolSize, 4*int(c.poolSize)+c.variables)
 	for j := range int32(c.variables) {

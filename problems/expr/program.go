@@ -26,17 +26,19 @@ type Program struct {
 	firstRoot int32   // function i is node firstRoot+i; these are the last nodes
 	nonlinear []bool  // by variable
 
-	slots     []int32 // by operand: where the derivative of its junction by it adds up
-	affine    stage   // evaluated once
-	varying   stage
-	links     []link // operands first
-	bends     []bend
-	weights   span    // the slots of the bends
-	index     []int32 // by place in the pool: the variable that a vector's entry belongs to
-	units     span    // the gradients of the variables
-	gradients []span  // by function
-	adjoints  plan    // its last vectors are the columns of the Hessian
-	hessian   span
+	slots        []int32 // by operand: where the derivative of its junction by it adds up
+	affine       stage   // evaluated once
+	varying      stage
+	links        []link // operands first
+	varyingLinks int    // where those of the varying stage start
+	bends        []bend
+	weights      span    // the slots of the bends
+	index        []int32 // by place in the pool: the variable that a vector's entry belongs to
+	units        span    // the gradients of the variables
+	gradients    []span  // by function
+	adjoints     plan    // its last vectors are the columns of the Hessian
+	hessian      span
+	columns      []int32 // where each starts within hessian, and where the last ends
 }
 
 // span is a range of the pool or of another list.
@@ -75,11 +77,7 @@ func (p *Program) GradientPattern(i int) []int32 {
 // HessianPattern returns the lower triangle that holds the Hessians of all the
 // functions: column j has the ascending rows row[ptr[j]:ptr[j+1]].
 func (p *Program) HessianPattern() (ptr, row []int32) {
-	ptr = make([]int32, p.variables+1)
-	for j, column := range p.adjoints.vectors[len(p.adjoints.vectors)-p.variables:] {
-		ptr[j+1] = column.entries.to - p.hessian.from
-	}
-	return ptr, slices.Clone(p.index[p.hessian.from:p.hessian.to])
+	return slices.Clone(p.columns), slices.Clone(p.index[p.hessian.from:p.hessian.to])
 }
 
 // IsNonlinearIn reports whether variable j occurs anywhere under an operation that

@@ -53,6 +53,7 @@ func TestPatternsAndDegrees(t *testing.T) {
 
 // work counts the multiplications in the vector updates of one Hessian.
 func (p *Program) work() (count int) {
+	count = len(p.varying.gradients.products) + len(p.adjoints.products)
 	for _, t := range slices.Concat(p.varying.gradients.terms, p.adjoints.terms) {
 		count += t.entries.len()
 	}

@@ -1,6 +1,8 @@
 package sdpa
 
 import (
+	"slices"
+
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
@@ -52,10 +54,26 @@ func (q inequality) constant() []linalg.Entry {
 
 // slack returns Σ x_i F_i - F_0.
 func (q inequality) slack(x []float64) linalg.Sym {
-	terms := q.constant()
-	for i, e := range q.Linear.Entries {
-		e.Val *= -q.side.Sign * x[i]
-		terms = append(terms, e)
+	n, constant := q.Const.N, q.constant()
+	terms := func(yield func(linalg.Entry) bool) {
+		for _, e := range constant {
+			if !yield(e) {
+				return
+			}
+		}
+		for i, e := range q.Linear.Entries {
+			if e.Val *= -q.side.Sign * x[i]; !yield(e) {
+				return
+			}
+		}
 	}
-	return linalg.SparseSym(q.Const.N, terms)
+	if len(constant)+len(q.Linear.Val) < n*n/4 {
+		return linalg.SparseSym(n, slices.Collect(terms))
+	}
+	sum := linalg.NewMatrix(n, n) // cheaper than sorting so many terms
+	for e := range terms {
+		sum.Row(int(e.Row))[e.Col] += e.Val
+		sum.Row(int(e.Col))[e.Row] = sum.Row(int(e.Row))[e.Col]
+	}
+	return linalg.Sym{N: n, Val: sum.Data}
 }

@@ -3,8 +3,11 @@
 package soljson
 
 import (
-	"encoding/json"
+	"bufio"
+	"fmt"
 	"io"
+	"math"
+	"strconv"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
@@ -16,44 +19,84 @@ const (
 	version    = 1
 )
 
-type document struct {
-	Format      string    `json:"format"`
-	Version     int       `json:"version"`
-	X           []float64 `json:"x"`
-	Bounds      []float64 `json:"bound_multipliers,omitempty"`
-	Constraints []float64 `json:"constraint_multipliers,omitempty"`
-	Blocks      []block   `json:"block_multipliers,omitempty"`
-}
-
-type block struct {
-	Lower *matrix `json:"lower,omitempty"`
-	Upper *matrix `json:"upper,omitempty"`
-}
-
-// matrix lists the nonzeros of an upper triangle as row, column and value, from 1.
-type matrix struct {
-	Order   int          `json:"order"`
-	Entries [][3]float64 `json:"entries"`
-}
-
 // Write writes a solution whose numbers are all finite. They read back exactly.
 func Write(w io.Writer, s problem.Solution) error {
-	d := document{Format: formatName, Version: version, X: s.X, Bounds: s.Bounds, Constraints: s.Constraints}
-	for _, b := range s.Blocks {
-		d.Blocks = append(d.Blocks, block{Lower: listEntries(b.Lower), Upper: listEntries(b.Upper)})
+	out := &writer{out: bufio.NewWriterSize(w, 1<<16)}
+	out.text(`{"format":"` + formatName + `","version":` + strconv.Itoa(version))
+	out.vector("x", s.X)
+	if len(s.Bounds) > 0 {
+		out.vector("bound_multipliers", s.Bounds)
 	}
-	return json.NewEncoder(w).Encode(d)
+	if len(s.Constraints) > 0 {
+		out.vector("constraint_multipliers", s.Constraints)
+	}
+	if len(s.Blocks) > 0 {
+		out.blocks(s.Blocks)
+	}
+	out.text("}\n")
+	if out.err != nil {
+		return out.err
+	}
+	return out.out.Flush()
 }
 
-func listEntries(s linalg.Sym) *matrix {
-	if s.N == 0 {
-		return nil
+// writer streams the text, as encoding/json would first copy each dense multiplier twice.
+type writer struct {
+	out     *bufio.Writer // keeps its first error for Flush
+	indices []string      // "1,", "2," and so on
+	err     error
+}
+
+func (w *writer) text(s string) { _, _ = w.out.WriteString(s) }
+
+func (w *writer) appendNumber(text []byte, v float64) []byte {
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		w.err = fmt.Errorf("JSON has no number %v", v)
 	}
-	m := &matrix{Order: s.N, Entries: [][3]float64{}}
+	return strconv.AppendFloat(text, v, 'g', -1, 64)
+}
+
+func (w *writer) vector(key string, values []float64) {
+	w.text(`,"` + key + `":[`)
+	separator := ""
+	for _, v := range values {
+		_, _ = w.out.Write(w.appendNumber(append(w.out.AvailableBuffer(), separator...), v))
+		separator = ","
+	}
+	w.text("]")
+}
+
+func (w *writer) blocks(blocks []problem.BlockMultipliers) {
+	opening := `,"block_multipliers":[{`
+	for _, b := range blocks {
+		w.text(opening)
+		w.matrix("lower", b.Lower)
+		if b.Lower.N > 0 && b.Upper.N > 0 {
+			w.text(",")
+		}
+		w.matrix("upper", b.Upper)
+		opening = "},{"
+	}
+	w.text("}]")
+}
+
+// matrix lists the nonzeros of the upper triangle as row, column and value, from 1.
+func (w *writer) matrix(key string, s linalg.Sym) {
+	if s.N == 0 {
+		return
+	}
+	for len(w.indices) < s.N {
+		w.indices = append(w.indices, strconv.Itoa(len(w.indices)+1)+",")
+	}
+	w.text(`"` + key + `":{"order":` + w.indices[s.N-1] + `"entries":[`)
+	opening := "["
 	for e := range s.Entries {
 		if e.Val != 0 {
-			m.Entries = append(m.Entries, [3]float64{float64(e.Col + 1), float64(e.Row + 1), e.Val})
+			text := append(w.out.AvailableBuffer(), opening...)
+			text = append(append(text, w.indices[e.Col]...), w.indices[e.Row]...)
+			_, _ = w.out.Write(append(w.appendNumber(text, e.Val), ']'))
+			opening = ",["
 		}
 	}
-	return m
+	w.text("]}")
 }

@@ -60,7 +60,8 @@ func replace(path string, old fs.FileInfo, fill func(io.Writer) error) error {
 	if old != nil {
 		_ = file.Chmod(old.Mode().Perm()) // some file systems have no permissions
 	}
-	if err = fill(file); err == nil {
+	// Waiting for the disk takes longer than a small solve, so it is done only if a power cut could lose an old file.
+	if err = fill(file); err == nil && old != nil {
 		err = file.Sync()
 	}
 	if err = errors.Join(err, file.Close()); err == nil {
