@@ -72,3 +72,13 @@ func TestAPluginLeavesNothingBehind(t *testing.T) {
 		})
 	}
 }
+
+func TestABaselineScriptLeavesNoSolverAfterAKill(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("e.toml", "collections.c.files = ['tiny.dat-s']\nbaselines.script.command = ['sh', '-c', 'sleep 100; true', '{problem}']")
+	cmd := w.start("e.toml")
+	w.await("the solver runs", func() bool { return strings.Contains(strings.Join(processesIn(w.folder), " "), "sleep\x00100") })
+	w.must(cmd.Process.Kill())
+	_ = cmd.Wait() // it says that it was killed
+	w.await("no process is left", func() bool { return len(processesIn(w.folder)) == 0 })
+}

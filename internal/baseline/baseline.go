@@ -1,5 +1,5 @@
 // Package baseline drives other solvers: it writes their input, builds their command and
-// reads their answer. docs/baselines.md describes the settings that each one gets.
+// reads their answer. docs/experiments.md describes the settings that each one gets.
 package baseline
 
 import (

@@ -2,7 +2,9 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -171,10 +173,22 @@ func (s *study) runsTable() *table.Table {
 // variantsTable says what each variant is.
 func (s *study) variantsTable() *table.Table {
 	t := &table.Table{Caption: "The variants. The result of each run holds all its options as they were resolved.", Header: []string{"variant", "preset", "settings", "programs"}, TextColumns: 4}
+	kernels := map[*store.Variant]map[string]bool{}
+	for i := range s.Runs {
+		if run := &s.Runs[i]; run.BLASKernel != "" {
+			if kernels[run.Variant] == nil {
+				kernels[run.Variant] = map[string]bool{}
+			}
+			kernels[run.Variant][run.BLASKernel] = true
+		}
+	}
 	for _, v := range s.variants {
 		var programs []string
 		for _, program := range v.Programs {
 			programs = append(programs, describeProgram(program))
+		}
+		for _, kernel := range slices.Sorted(maps.Keys(kernels[v])) {
+			programs = append(programs, "OpenBLAS with its "+kernel+" kernels")
 		}
 		t.Add(table.Text(v.Name), table.Text(v.Preset), table.Text(strings.Join(v.Settings, " ")), table.Text(strings.Join(programs, ", ")))
 	}

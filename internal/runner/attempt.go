@@ -88,8 +88,12 @@ func (a *attempt) solve(ctx context.Context) (store.Result, usage, error) {
 	if err != nil {
 		return store.Result{}, usage{}, err
 	}
-	used, err := a.supervise(ctx, cmd, limits)
+	g, err := newGuard()
 	if err != nil {
+		return store.Result{}, usage{}, err
+	}
+	used, err := a.supervise(ctx, cmd, limits, g)
+	if g.dismiss(); err != nil {
 		return store.Result{}, used, err
 	}
 	claim, err := a.Baseline.ReadClaim(a.log, used.exitCode)
@@ -118,7 +122,7 @@ func (a *attempt) judge(ctx context.Context, result store.Result) (store.Result,
 func (a *attempt) step(ctx context.Context, name string, limits store.Limits) (store.Result, usage, error) {
 	cmd := exec.Command(a.labrun.Path, JobCommand, name, a.path(store.JobFile))
 	cmd.Dir = a.Home
-	used, err := a.supervise(ctx, cmd, limits)
+	used, err := a.supervise(ctx, cmd, limits, nil)
 	switch {
 	case err != nil:
 		return store.Result{}, used, err
@@ -136,13 +140,13 @@ func (a *attempt) step(ctx context.Context, name string, limits store.Limits) (s
 	return result, used, nil
 }
 
-func (a *attempt) supervise(ctx context.Context, cmd *exec.Cmd, limits store.Limits) (usage, error) {
+func (a *attempt) supervise(ctx context.Context, cmd *exec.Cmd, limits store.Limits, g *guard) (usage, error) {
 	var threads []string
 	for _, name := range []string{"GOMAXPROCS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"} {
 		threads = append(threads, name+"="+strconv.Itoa(limits.Threads))
 	}
 	cmd.Env, cmd.Stdout, cmd.Stderr = append(cmd.Environ(), threads...), a.log, a.log
-	used, err := supervise(ctx, cmd, limits)
+	used, err := supervise(ctx, cmd, limits, g)
 	if err == nil && (a.Baseline != nil || used.exitCode != 0) {
 		err = probeSpace(a.scratch) // other programs do not tell a full disk from their own failure
 	}

@@ -78,9 +78,11 @@ func checkOurs(dir string) error {
 		}
 	}
 	switch _, err := store.ReadManifest(dir); {
+	case exists(filepath.Join(dir, lockFile)) && !errors.Is(err, store.ErrNewer):
+		return nil // a damaged manifest is written anew
 	case !errors.Is(err, fs.ErrNotExist):
 		return err
-	case foreign != "" && !exists(filepath.Join(dir, lockFile)):
+	case foreign != "":
 		return fmt.Errorf("it holds %s, which labrun did not put there", foreign)
 	}
 	return nil

@@ -23,8 +23,8 @@ type usage struct {
 }
 
 // supervise runs a process under hard limits, and leaves none of its descendants behind.
-// An error means that ctx ended or that the machine could not start a process.
-func supervise(ctx context.Context, cmd *exec.Cmd, limits store.Limits) (usage, error) {
+// An error means that ctx ended or that the machine could not start a process. The guard may be nil.
+func supervise(ctx context.Context, cmd *exec.Cmd, limits store.Limits, g *guard) (usage, error) {
 	// Linux ties a child's life to the thread that started it.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
@@ -33,6 +33,7 @@ func supervise(ctx context.Context, cmd *exec.Cmd, limits store.Limits) (usage, 
 	if err := cmd.Start(); err != nil {
 		return usage{}, err
 	}
+	g.watch(cmd.Process.Pid)
 	var used usage
 	exited := make(chan struct{})
 	var wall time.Duration

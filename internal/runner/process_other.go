@@ -24,3 +24,12 @@ func (*memoryGauge) read() int64 { return 0 }
 func finalPeak(*os.ProcessState) int64 { return 0 }
 
 func processorName() string { return os.Getenv("PROCESSOR_IDENTIFIER") }
+
+// guard does nothing, as there are no process groups here.
+type guard struct{}
+
+func newGuard() (*guard, error) { return &guard{}, nil }
+
+func (*guard) watch(int) {}
+
+func (*guard) dismiss() {}
