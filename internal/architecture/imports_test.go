@@ -20,10 +20,11 @@ const module = "github.com/labrun-opt/labrun"
 var mayImport = map[string][]string{
 	".":                      {},
 	"cmd":                    {"internal", "components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
-	"internal":               {".", "components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
+	"internal":               {".", "internal/tomlfile", "components", "plugins", "problems", "core", "core/registry", "core/problem", "core/linalg"},
 	"components":             {"core", "core/registry", "core/problem", "core/linalg"},
 	"plugins":                {"core", "core/registry", "core/problem", "core/linalg"},
-	"problems":               {"experiments", "core/problem", "core/linalg"},
+	"problems":               {"experiments", "internal/tomlfile", "core/problem", "core/linalg"},
+	"internal/tomlfile":      {},
 	"experiments":            {},
 	"core":                   {"core/registry", "core/problem", "core/linalg", "core/internal/parallel"},
 	"core/problem":           {"core/linalg"},

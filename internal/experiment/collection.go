@@ -94,7 +94,7 @@ func (e *Experiment) addProblems(t table, list []Problem, known references) erro
 	if err = errors.Join(err, e.checkSize(t, len(list)*len(all))); err != nil {
 		return err
 	}
-	matched := false
+	var unlisted []string
 	for _, original := range list {
 		for _, at := range all {
 			options := problems.Options{}
@@ -103,14 +103,17 @@ func (e *Experiment) addProblems(t table, list []Problem, known references) erro
 			}
 			p := original.With(options)
 			p.Name += at.suffix()
-			if entry, found := known[p.Name]; found {
-				p.Reference, matched = entry.Reference, matched || entry.Reference != nil
+			if entry, found := known[composed(p.Name)]; found {
+				p.Reference = entry.Reference
+			} else {
+				unlisted = append(unlisted, p.Name)
 			}
 			e.Problems = append(e.Problems, p)
 		}
 	}
-	if t.has("references") && !matched {
-		e.warn(t, "references", "none is for a problem of the collection, such as %q", e.Problems[len(e.Problems)-1].Name)
+	// A table in the experiment often names only a few problems, but a file is meant for all.
+	if _, isFile := t.values["references"].(string); isFile && len(unlisted) > 0 || t.has("references") && len(unlisted) == len(list)*len(all) {
+		e.warn(t, "references", "%d of the problems are not listed, such as %q", len(unlisted), unlisted[0])
 	}
 	return nil
 }

@@ -17,8 +17,10 @@ import (
 
 // The most that an experiment may ask for. More is nearly always a slip in a grid.
 const (
-	MaxGridPoints = 1000
-	MaxRuns       = 500_000
+	maxGridPoints = 1000
+	maxVariants   = 10_000
+	maxRuns       = 500_000
+	maxPatterns   = 1000 // under one key
 )
 
 // Experiment is a checked experiment file: every variant is to run on every problem.
@@ -54,7 +56,7 @@ func Load(ctx context.Context, path string, catalog *components.Catalog) (*Exper
 	if err != nil {
 		return nil, err
 	}
-	if err := root.allow("plugins", "collections", "variants", "baselines", "limits", "solved", "repeats", "seeds", "slurm"); err != nil {
+	if err := root.allow("format", "plugins", "collections", "variants", "baselines", "limits", "solved", "repeats", "seeds", "slurm"); err != nil {
 		return nil, err
 	}
 	e := &Experiment{Name: Name(path)}
@@ -85,8 +87,8 @@ func (e *Experiment) RunsEach() int { return e.Repeats * max(1, len(e.Seeds)) }
 // checkSize refuses an experiment that would have too many runs with so many more problems.
 func (e *Experiment) checkSize(t table, more int) error {
 	problems := len(e.Problems) + more
-	if runs := float64(len(e.Variants)) * float64(problems) * float64(e.RunsEach()); runs > MaxRuns {
-		return t.blameSelf(fmt.Errorf("%d variants on %d problems, %d times each, make %.0f runs; the limit is %d", len(e.Variants), problems, e.RunsEach(), runs, MaxRuns))
+	if runs := float64(len(e.Variants)) * float64(problems) * float64(e.RunsEach()); runs > maxRuns {
+		return t.blameSelf(fmt.Errorf("%d variants on %d problems, %d times each, make %.0f runs; the limit is %d", len(e.Variants), problems, e.RunsEach(), runs, maxRuns))
 	}
 	return nil
 }

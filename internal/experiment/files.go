@@ -77,10 +77,16 @@ func readPatterns(t table, key string) ([]string, error) {
 	if err := readList(t, key, textRule, &patterns); err != nil {
 		return nil, err
 	}
+	if len(patterns) > maxPatterns {
+		return nil, t.blame(key, fmt.Errorf("there are %d patterns; the limit is %d", len(patterns), maxPatterns))
+	}
 	for i, pattern := range patterns {
 		var err error
 		if patterns[i], err = t.withSlashes(key, pattern); err != nil {
 			return nil, err
+		}
+		if strings.Count(pattern, anyFolders) > mostAnyFolders {
+			return nil, t.blame(key, fmt.Errorf("%.80q has %s more than %d times", pattern, anyFolders, mostAnyFolders))
 		}
 		if _, err := path.Match(patterns[i], ""); err != nil {
 			return nil, t.blame(key, fmt.Errorf("%q: %w", pattern, err))

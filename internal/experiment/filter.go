@@ -21,8 +21,15 @@ func (e *Experiment) filter(t table, list []Problem) ([]Problem, error) {
 		return nil, err
 	}
 	var kept []Problem
+	var kindless []string
 	for i, p := range list {
-		if t.has("include") && !included[i] || excluded[i] || t.has("kinds") && !slices.Contains(kinds, p.kind) {
+		if t.has("include") && !included[i] || excluded[i] {
+			continue
+		}
+		if t.has("kinds") && !slices.Contains(kinds, p.kind) {
+			if p.kind == "" {
+				kindless = append(kindless, p.Name)
+			}
 			continue
 		}
 		if p.variables == 0 && (least > 0 || most < math.MaxInt) {
@@ -32,6 +39,9 @@ func (e *Experiment) filter(t table, list []Problem) ([]Problem, error) {
 		if p.variables == 0 || least <= p.variables && p.variables <= most {
 			kept = append(kept, p)
 		}
+	}
+	if len(kindless) > 0 {
+		e.warn(t, "kinds", "%d problems are left out as the references give them no kind, such as %q", len(kindless), kindless[0])
 	}
 	return kept, nil
 }

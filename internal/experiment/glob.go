@@ -6,10 +6,14 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
-// anyFolders is the element of a pattern that stands for any number of folders.
-const anyFolders = "**"
+const (
+	anyFolders     = "**" // the element of a pattern that stands for any number of folders
+	mostAnyFolders = 3    // in one pattern, as each multiplies the time of a search
+)
 
 // glob lists the files that match a pattern with forward slashes. Unlike filepath.Glob
 // it takes folder literally, knows "**", passes over hidden files as a shell does,
@@ -66,9 +70,13 @@ func expand(at string, elements []string) ([]string, error) {
 
 // matchesElement also takes the pattern literally, for names such as "run[1]".
 func matchesElement(pattern, name string) bool {
+	pattern, name = composed(pattern), composed(name)
 	matched, _ := path.Match(pattern, name) // readPatterns has refused malformed ones
 	return matched || pattern == name
 }
+
+// composed gives a letter with an accent one spelling. The names of files from macOS have another than typed text.
+func composed(name string) string { return norm.NFC.String(name) }
 
 // matchesEnd reports whether the last elements of a path match a pattern.
 func matchesEnd(pattern, file string) bool {

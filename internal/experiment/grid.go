@@ -81,8 +81,8 @@ func points(owner table, axes []*axis) ([]point, error) {
 	for _, a := range axes {
 		count *= float64(len(a.values))
 	}
-	if count > MaxGridPoints {
-		return nil, owner.blame(gridKey, fmt.Errorf("it has %.0f points; the limit is %d", count, MaxGridPoints))
+	if count > maxGridPoints {
+		return nil, owner.blame(gridKey, fmt.Errorf("it has %.0f points; the limit is %d", count, maxGridPoints))
 	}
 	all := []point{nil}
 	for _, a := range axes {

@@ -18,7 +18,7 @@ import (
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
-// references holds what is known of problems, by name.
+// references holds what is known of problems, by composed name.
 type references map[string]referenceRow
 
 type referenceRow struct {
@@ -46,7 +46,7 @@ func (e *Experiment) readReferences(t table, list []Problem) (references, error)
 		return nil, t.blame("references", fmt.Errorf("%s: %w", path, err))
 	}
 	for i, p := range list {
-		list[i].kind = cmp.Or(known[p.Name].kind, p.kind)
+		list[i].kind = cmp.Or(known[composed(p.Name)].kind, p.kind)
 	}
 	return known, nil
 }
@@ -62,7 +62,7 @@ func readInlineReferences(t table) (references, error) {
 		if err != nil {
 			return nil, inline.blame(name, err)
 		}
-		known[name] = referenceRow{Reference: reference}
+		known[composed(name)] = referenceRow{Reference: reference}
 	}
 	return known, err
 }
@@ -114,6 +114,7 @@ func readReferenceRows(rows *csv.Reader, header []string, nameColumn, valueColum
 		return nil, fmt.Errorf("%w; reference_column chooses it", registry.Unknown("column", valueColumn, header))
 	}
 	known := references{}
+	var withComma, withPoint string // values that have each mark
 	for {
 		cells, err := rows.Read()
 		if errors.Is(err, io.EOF) {
@@ -128,20 +129,25 @@ func readReferenceRows(rows *csv.Reader, header []string, nameColumn, valueColum
 			}
 			return ""
 		}
-		name, value := cell(nameColumn), cell(valueColumn)
+		name, value := composed(cell(nameColumn)), cell(valueColumn)
 		if name == "" {
 			continue
 		}
 		if nameColumn == "file" {
 			name = problems.Name(name)
 		}
-		if rows.Comma == ';' && !strings.Contains(value, ".") {
-			value = strings.Replace(value, ",", ".", 1)
+		if strings.Contains(value, ".") {
+			withPoint = value
+		} else if rows.Comma == ';' && strings.Contains(value, ",") {
+			withComma, value = value, strings.Replace(value, ",", ".", 1)
 		}
-		if expected := core.Status(cell("expect")); expected == core.Infeasible || expected == core.Unbounded {
+		if expected := core.Status(strings.ToLower(cell("expect"))); expected == core.Infeasible || expected == core.Unbounded {
 			value = string(expected)
 		}
 		reference, err := parseReference(value)
+		if withComma != "" && withPoint != "" {
+			err = fmt.Errorf("%.40q and %.40q have different decimal marks; write numbers with no mark between thousands", withComma, withPoint)
+		}
 		if _, twice := known[name]; twice {
 			err = fmt.Errorf("%q is listed twice", name)
 		}
@@ -152,6 +158,6 @@ func readReferenceRows(rows *csv.Reader, header []string, nameColumn, valueColum
 			line, _ := rows.FieldPos(0)
 			return nil, fmt.Errorf("line %d: %w", line, err)
 		}
-		known[name] = referenceRow{reference, cell("kind")}
+		known[name] = referenceRow{reference, strings.ToLower(cell("kind"))}
 	}
 }

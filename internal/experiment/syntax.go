@@ -1,19 +1,19 @@
 package experiment
 
 import (
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/BurntSushi/toml"
-
+	"github.com/labrun-opt/labrun/internal/tomlfile"
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
-// readFile decodes into maps and never into structs, where the decoder would ignore
-// case, drop a scalar that stands for a table and take 60 for 60 nanoseconds.
+const (
+	format   = 1 // the newest version of the file that can be read
+	maxBytes = 1 << 20
+)
+
 func readFile(path string) (table, error) {
 	text, err := textfile.Read(path)
 	if err != nil {
@@ -23,74 +23,31 @@ func readFile(path string) (table, error) {
 }
 
 func parse(path string, text []byte) (table, error) {
-	if err := checkShape(text); err != nil {
-		return table{}, fmt.Errorf("%s: %w", path, err)
+	if len(text) > maxBytes {
+		return table{}, fmt.Errorf("%s: an experiment file may have at most %d MiB", path, maxBytes>>20)
 	}
-	root := table{file: path, order: map[string]int{}}
-	meta, err := toml.Decode(string(text), &root.values)
-	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
-		lines := strings.Split(string(text), "\n")
-		line := lines[min(max(syntax.Position.Line, 1), len(lines))-1]
-		return table{}, fmt.Errorf("%s:%d: %s%s", path, syntax.Position.Line, syntax.Message, hint(line, syntax.Message))
+	values, keys, err := tomlfile.Decode(path, text)
+	if err != nil && strings.Contains(err.Error(), "already") {
+		err = fmt.Errorf(`%w; a component and its options go in one table, as in linsolve = { use = "cg", memory = 8 }, and each key is given once`, err)
 	}
 	if err != nil {
-		return table{}, fmt.Errorf("%s: %w", path, err)
+		return table{}, err
 	}
-	for i, key := range slices.Backward(meta.Keys()) {
+	root := table{file: path, values: values, order: map[string]int{}}
+	for i, key := range slices.Backward(keys) {
 		for depth := range key {
 			root.order[key[:depth+1].String()] = i
 		}
 	}
-	return root, nil
+	return root, checkFormat(root)
 }
 
-// The limits of an experiment file.
-const (
-	maxBytes   = 1 << 20
-	maxNesting = 32
-)
-
-// checkShape comes before the decoder, whose time grows with the square of the nesting.
-func checkShape(text []byte) error {
-	if len(text) > maxBytes {
-		return fmt.Errorf("an experiment file may have at most %d MiB", maxBytes>>20)
+// checkFormat comes before all else, as a newer file's other keys would pass for mistakes.
+func checkFormat(root table) error {
+	version := format
+	err := read(root, "format", countRule, &version)
+	if version > format {
+		return root.blame("format", fmt.Errorf("the file is for a newer labrun: its format is %d, and this version reads up to %d", version, format))
 	}
-	stringsAndComments := regexp.MustCompile(`(?s)"""(?:\\.|.)*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\n])*"|'[^'\n]*'|#[^\n]*`)
-	brackets, dots := 0, 0
-	for _, c := range stringsAndComments.ReplaceAll(text, nil) {
-		switch c {
-		case '[', '{':
-			brackets++
-		case ']', '}':
-			brackets--
-		case '.':
-			dots++
-		case ',', '=', '\n':
-			dots = 0
-		}
-		if max(brackets, dots) > maxNesting {
-			return fmt.Errorf("tables, arrays or keys are nested more than %d deep", maxNesting)
-		}
-	}
-	return nil
-}
-
-// hint knows the habits from other languages and programs that are errors in TOML.
-func hint(line, message string) string {
-	if strings.Contains(message, "already") {
-		return `; a component and its options go in one table, as in linsolve = { use = "cg", memory = 8 }, and each key is given once`
-	}
-	for _, habit := range []struct{ pattern, advice string }{
-		{`^[^#]*[“”‘’]`, "use straight quotes"},
-		{`^[^#]*\x{a0}`, "the line has a non-breaking space; use a plain one"},
-		{`^[^#]*"[^"]*\\`, `write a path with / or in single quotes, as in 'C:\data'`},
-		{`[=,\[]\s*[-+]?(\.\d|\d+\.(\D|$)|[\d.]+[dD][-+]?\d|0\d)|=\s*\d+,\d`, "write numbers as in 0.5, 1.0, 1e-6 or 7"},
-		{`^[^#]*=\s*(True|False|TRUE|FALSE)\b`, "write true and false in lower case"},
-		{`^[^#]*=\s*([A-Za-z]|\d+[hms]\b)`, `put text in quotes, as in "cg" or "60s"`},
-	} {
-		if regexp.MustCompile(habit.pattern).MatchString(line) {
-			return "; " + habit.advice
-		}
-	}
-	return ""
+	return err
 }

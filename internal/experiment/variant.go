@@ -60,6 +60,9 @@ func (e *Experiment) readVariants(root table, catalog *components.Catalog) error
 	if err != nil {
 		return err
 	}
+	if len(tables) > maxVariants {
+		return root.blame("variants", fmt.Errorf("there are %d; the limit is %d", len(tables), maxVariants))
+	}
 	var names []string
 	for _, t := range tables {
 		names = append(names, t.name())
@@ -167,9 +170,8 @@ func (e *Experiment) addVariants(declared map[string]declaration, name string, c
 	if err != nil {
 		return err
 	}
-	const mostVariants = 10 * MaxGridPoints
-	if len(e.Variants)+len(all) > mostVariants {
-		return declared[name].blameSelf(fmt.Errorf("with it there are more than %d variants", mostVariants))
+	if len(e.Variants)+len(all) > maxVariants {
+		return declared[name].blameSelf(fmt.Errorf("with it there are more than %d variants", maxVariants))
 	}
 	for _, at := range all {
 		v := Variant{Name: name + at.suffix(), Group: name, Grid: at.values(), ProblemOptions: problems.Options{}}

@@ -31,13 +31,20 @@ const (
 // ErrNewer marks a file from a later version of labrun.
 var ErrNewer = errors.New("it was written by a newer labrun")
 
-// largestJSON leaves room for the manifest of a million runs.
-const largestJSON = 512 << 20
+// The largest files that are read. A manifest has room for the most runs that an experiment may have.
+const (
+	largestManifest = 512 << 20
+	largestOther    = 64 << 20
+)
 
 // ReadJSON reads an object that has the key "format", and refuses a newer format before looking at the rest.
 func ReadJSON(path string, into any) error {
-	if info, err := os.Stat(path); err == nil && (info.Size() > largestJSON || !info.Mode().IsRegular()) {
-		return fmt.Errorf("%s: want a plain file of at most %d MiB", path, largestJSON>>20)
+	largest := int64(largestOther)
+	if filepath.Base(path) == ManifestFile {
+		largest = largestManifest
+	}
+	if err := checkPlain(path, largest); err != nil {
+		return err
 	}
 	text, err := os.ReadFile(path)
 	if err != nil {
@@ -55,6 +62,14 @@ func ReadJSON(path string, into any) error {
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+// checkPlain refuses what reading would wait on or run out of memory with. A missing file passes.
+func checkPlain(path string, largest int64) error {
+	if info, err := os.Stat(path); err == nil && (info.Size() > largest || !info.Mode().IsRegular()) {
+		return fmt.Errorf("%s: want a plain file of at most %d MiB", path, largest>>20)
 	}
 	return nil
 }

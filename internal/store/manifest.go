@@ -121,8 +121,15 @@ type Entry struct {
 }
 
 func (m *Manifest) check() error {
+	if want := float64(len(m.Variants)) * float64(len(m.Problems)) * float64(m.Repeats); float64(len(m.Entries)) != want || want == 0 {
+		return fmt.Errorf("%d runs are listed for %d variants, %d problems and %d repeats", len(m.Entries), len(m.Variants), len(m.Problems), m.Repeats)
+	}
+	seen := make(map[[3]int]bool, len(m.Entries))
 	for i, e := range m.Entries {
+		place := [3]int{e.Variant, e.Problem, e.Repeat}
 		switch {
+		case seen[place]:
+			return fmt.Errorf("run %d is listed twice", i+1)
 		case e.Variant < 0 || e.Variant >= len(m.Variants) || e.Problem < 0 || e.Problem >= len(m.Problems):
 			return fmt.Errorf("run %d is of a variant or problem that is not listed", i+1)
 		case e.Repeat < 1 || e.Repeat > m.Repeats:
@@ -130,9 +137,7 @@ func (m *Manifest) check() error {
 		case !filepath.IsLocal(e.Folder) || !strings.HasPrefix(path.Clean(e.Folder), RunsFolder+"/"):
 			return fmt.Errorf("the folder %q of run %d is not within %s/", e.Folder, i+1, RunsFolder)
 		}
-	}
-	if want := len(m.Variants) * len(m.Problems) * m.Repeats; len(m.Entries) != want || want == 0 {
-		return fmt.Errorf("%d runs are listed for %d variants, %d problems and %d repeats", len(m.Entries), len(m.Variants), len(m.Problems), m.Repeats)
+		seen[place] = true
 	}
 	return nil
 }

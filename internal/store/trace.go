@@ -24,7 +24,12 @@ type TracePoint struct {
 
 // Trace reads the convergence curve of a run. It is empty for a run that left none, such as a baseline's.
 func (r *Results) Trace(run *Run) ([]TracePoint, error) {
-	file, err := os.Open(filepath.Join(r.Dir, run.Folder, TraceFile))
+	const largest = 1 << 30
+	path := filepath.Join(r.Dir, run.Folder, TraceFile)
+	if err := checkPlain(path, largest); err != nil {
+		return nil, err
+	}
+	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
@@ -34,7 +39,7 @@ func (r *Results) Trace(run *Run) ([]TracePoint, error) {
 	defer func() { _ = file.Close() }()
 	points, err := parseTrace(file)
 	if err != nil {
-		return nil, fmt.Errorf("%s:%w", file.Name(), err)
+		return nil, fmt.Errorf("%s:%w", path, err)
 	}
 	return points, nil
 }

@@ -1,4 +1,4 @@
-// Package tomlfile decodes the TOML of a problem file, within limits.
+// Package tomlfile decodes the TOML of an experiment or a problem, within limits.
 package tomlfile
 
 import (
@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strings"
 
 	"github.com/BurntSushi/toml"
 )
@@ -27,7 +28,9 @@ func Decode(name string, text []byte) (table map[string]any, keys []toml.Key, er
 	}
 	meta, err := toml.Decode(string(text), &table)
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
-		return nil, nil, fmt.Errorf("%s: line %d: %s", name, syntax.Position.Line, syntax.Message)
+		lines := bytes.Split(text, []byte("\n"))
+		line := lines[min(max(syntax.Position.Line, 1), len(lines))-1]
+		return nil, nil, fmt.Errorf("%s: line %d: %s%s", name, syntax.Position.Line, syntax.Message, hint(string(line), syntax.Message))
 	}
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", name, err)
@@ -58,4 +61,25 @@ func tooDeep(text []byte) int {
 		}
 	}
 	return 0
+}
+
+// hint knows the habits from other languages and programs that are errors in TOML.
+func hint(line, message string) string {
+	if strings.Contains(message, "already") {
+		return "" // the line itself is sound
+	}
+	for _, habit := range []struct{ pattern, advice string }{
+		{"^\\s*```", "remove the fence of Markdown"},
+		{`^[^#]*[“”‘’]`, "use straight quotes"},
+		{`^[^#]*\x{a0}`, "the line has a non-breaking space; use a plain one"},
+		{`^[^#]*"[^"]*\\`, `write a path with / or in single quotes, as in 'C:\data'`},
+		{`[=,\[]\s*[-+]?(\.\d|\d+\.(\D|$)|[\d.]+[dD][-+]?\d|0\d)|=\s*\d+,\d`, "write numbers as in 0.5, 1.0, 1e-6 or 7"},
+		{`^[^#]*=\s*(True|False|TRUE|FALSE)\b`, "write true and false in lower case"},
+		{`^[^#]*=\s*([A-Za-z]|\d+[hms]\b)`, `put text in quotes, as in "cg" or "60s"`},
+	} {
+		if regexp.MustCompile(habit.pattern).MatchString(line) {
+			return "; " + habit.advice
+		}
+	}
+	return ""
 }
