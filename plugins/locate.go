@@ -5,15 +5,12 @@ import (
 	"path/filepath"
 )
 
-// PythonFile is the file of a Python plugin that has a folder to itself.
-const PythonFile = "plugin.py"
-
-// Locate returns the file that a path stands for. A folder stands for its PythonFile or for
+// Locate returns the file that a path stands for. A folder stands for its plugin.py or for
 // the program of its own name, and ".exe" may be left out. If there is none, it returns the path.
 func Locate(path string) string {
 	absolute, _ := filepath.Abs(path) // without it, fewer candidates exist
 	program := filepath.Join(path, filepath.Base(absolute))
-	for _, file := range []string{path, path + ".exe", filepath.Join(path, PythonFile), program, program + ".exe"} {
+	for _, file := range []string{path, path + ".exe", filepath.Join(path, "plugin.py"), program, program + ".exe"} {
 		if info, err := os.Stat(file); err == nil && !info.IsDir() {
 			return file
 		}

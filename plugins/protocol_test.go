@@ -23,7 +23,7 @@ func TestAFrozenPluginOfVersion1Runs(t *testing.T) {
 		t.Skip("it listens on a Unix socket")
 	}
 	t.Setenv("LABRUN_PYTHON", testenv.Python(t, "grpc", "google.protobuf"))
-	plugin, catalog := start(t, "testdata/protocol1.py", plugins.Usual)
+	plugin, catalog := start(t, "testdata/compat/protocol1.py", plugins.Usual)
 	p := must(plugin.NewProblem(t.Context(), "frozen", nil))
 	got := solve(t.Context(), catalog, p, "penalty=frozen", "linesearch=frozen", "linesearch.factor=0.3", "stop=frozen")
 	if got.err != nil || got.Status != core.Optimal || math.Abs(got.Objective-4) > 1e-5 {

@@ -1,11 +1,14 @@
 package plugins_test
 
 import (
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/registry"
 	"github.com/labrun-opt/labrun/internal/testenv"
 	"github.com/labrun-opt/labrun/plugins"
 	"github.com/labrun-opt/labrun/problems"
@@ -14,18 +17,37 @@ import (
 func TestAMatrixOfOrder3000CrossesBothWays(t *testing.T) {
 	plugin, _ := start(t, self, plugins.Usual)
 	specs := plugin.Specs()
-	var none core.Restriction
-	for _, spec := range specs {
-		if spec.Name == served+"none" {
-			none = must(spec.New(nil)).(core.Restriction)
-		}
+	wantUnchanged(t, specs[slices.IndexFunc(specs, func(s registry.Spec) bool { return s.Name == served+"none" })], 3000)
+}
+
+func TestLargeArraysReachPythonWithAndWithoutSharedMemory(t *testing.T) {
+	python := testenv.Python(t, "grpc", "numpy")
+	t.Setenv("PYTHONPATH", "python")
+	t.Setenv("PYTHONDONTWRITEBYTECODE", "1")
+	for name, order := range map[string]int{"shared": 3000, "inline": 800} { // 725 is past gRPC's own limit
+		t.Run(name, func(t *testing.T) {
+			wrapper := filepath.Join(t.TempDir(), "wrapper")
+			script := "#!" + testenv.Program(t, "sh") + "\nexec '" + python + "' python/starters/restriction.py"
+			if name == "inline" {
+				script += " 3<&- 4<&-"
+			}
+			if err := os.WriteFile(wrapper, []byte(script), 0o777); err != nil {
+				t.Fatal(err)
+			}
+			plugin, _ := start(t, wrapper, plugins.Usual)
+			wantUnchanged(t, plugin.Specs()[0], order)
+		})
 	}
-	u := linalg.NewSym(3000)
+}
+
+// wantUnchanged sends a matrix through a restriction that has no cause to change it.
+func wantUnchanged(t *testing.T, restriction registry.Spec, order int) {
+	u := linalg.NewSym(order)
 	for i := range u.Val {
-		u.Val[i] = float64(i)
+		u.Val[i] = float64((i/order + 1) * (i%order + 1))
 	}
 	sent := core.Multipliers{Matrix: []linalg.Sym{u}}
-	if got := must(none.Restrict(sent, sent)); !slices.Equal(got.Matrix[0].Val, u.Val) {
+	if got := must(must(restriction.New(nil)).(core.Restriction).Restrict(sent, sent)); !slices.Equal(got.Matrix[0].Val, u.Val) {
 		t.Error("it came back changed")
 	}
 }

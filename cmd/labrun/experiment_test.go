@@ -2,10 +2,16 @@ package main
 
 import (
 	"encoding/csv"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/labrun-opt/labrun/internal/fetch"
+	"github.com/labrun-opt/labrun/internal/testenv"
 )
 
 func (w workspace) summary(folder string) []map[string]string {
@@ -58,6 +64,62 @@ func TestExperimentShowsFailuresAndCountsALaxTestAsUnsolved(t *testing.T) {
 	const want = "broken sound error false broken lax error false tiny sound optimal true tiny lax stalled false"
 	if got.code != 0 || strings.Join(outcomes, " ") != want || !strings.Contains(got.stdout, "broken.dat-s: line 1") || w.summary("out")[3]["flags"] != "false_claim" {
 		t.Errorf("got %v and %+v", outcomes, got)
+	}
+}
+
+func TestInitWritesAnExperimentThatRuns(t *testing.T) {
+	w := newWorkspace(t)
+	w.succeed("init", "mes études/first.toml")
+	w.succeed("mes études/first.toml", "--jobs", "2")
+	w.wantAllSolved("results/first")
+	w.write("experiment.toml", "mine")
+	if got := w.run("init"); got.code != 2 || w.read("experiment.toml") != "mine" {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestEveryStudyLoads(t *testing.T) {
+	w := newWorkspace(t)
+	for _, name := range []string{"penalties", "direct-or-cg", "restriction-schedule"} {
+		path, err := filepath.Abs("../../experiments/" + name + ".toml")
+		w.must(err)
+		if got := w.succeed(path, "--dry-run"); got.stderr != "" {
+			t.Error(got.stderr)
+		}
+	}
+}
+
+func TestDiffFailsOnARegressionOnly(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("e.toml", "collections.c.files = ['tiny.dat-s']\nvariants.v.stop.tolerance = 1e-7")
+	w.succeed("e.toml", "--out", "sound")
+	w.edit("e.toml", "1e-7", "0.9")
+	w.succeed("e.toml", "--out", "lax")
+	if got := w.run("diff", "sound", "lax"); got.code != 1 || !strings.Contains(got.stdout, "1 regression, 0 improvements") {
+		t.Errorf("got %+v", got)
+	}
+	w.succeed("diff", "lax", "sound")
+}
+
+func TestAFetchedCollectionBringsItsOptima(t *testing.T) {
+	mirror := httptest.NewServer(http.FileServer(http.Dir(testenv.Shared(t, "data", "sdp"))))
+	defer mirror.Close()
+	t.Setenv(fetch.CacheVariable, t.TempDir())
+	w := newWorkspace(t)
+	w.write("e.toml", "collections.c = { fetched = 'sdplib', include = ['theta1'] }\n[variants.v]")
+	if got := w.run("e.toml"); got.code != 2 || !strings.Contains(got.stderr, "labrun fetch sdplib") {
+		t.Errorf("got %+v", got)
+	}
+	w.succeed("fetch", "sdplib", "--only", "theta1", "--mirror", mirror.URL)
+	w.succeed("e.toml")
+	if row := w.wantAllSolved("results/e")[0]; row["reference"] != "23" || row["flags"] != "" {
+		t.Error(row)
+	}
+}
+
+func TestTheProgressBarEstimatesWhatIsLeft(t *testing.T) {
+	if got := progressBar(2, 8, 25*time.Second, 20*time.Second); got != "[######                  ] 2/8  25s, about 55s left" {
+		t.Error(got)
 	}
 }
 

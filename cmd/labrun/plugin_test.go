@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -86,6 +87,31 @@ func TestEveryStarterBuildsPassesAndSolves(t *testing.T) {
 	}
 }
 
+func TestThePluginTutorialRuns(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it builds a plugin")
+	}
+	testenv.Python(t, "grpc", "numpy")
+	t.Parallel()
+	w := newWorkspace(t)
+	page, err := os.ReadFile("../../docs/plugins.md")
+	w.must(err)
+	tutorial, _, _ := strings.Cut(string(page), "\n## Cost")
+	script := `labrun() { "$0" "$@"; }` + "\n"
+	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(tutorial, -1) {
+		script += block[1]
+	}
+	cmd := exec.Command(testenv.Program(t, "sh"), "-ec", script, binary)
+	cmd.Dir = w.folder
+	output, err := cmd.CombinedOutput()
+	for _, want := range []string{"linesearch cautious: passed", "5 of 10 runs are stored; 5 to run", "penalty soft: passed"} {
+		if err != nil || !strings.Contains(string(output), want) {
+			t.Fatalf("want %q, got %v:\n%s", want, err, output)
+		}
+	}
+	w.wantAllSolved("cautious/results/experiment")
+}
+
 func TestNewPluginRefusals(t *testing.T) {
 	w := newWorkspace(t)
 	w.must(os.Mkdir(filepath.Join(w.folder, "taken"), 0o777))
@@ -123,6 +149,8 @@ func TestMistakesInPythonAreExplained(t *testing.T) {
 		{"1 + t, weight", "2 + t, weight", 1, "φ′(0) = 2"},
 		{"r = self.join", "r = 1 / 0", 1, "call eval: ZeroDivisionError"},
 		{"weight / distance**2)", "weight / distance**2)[1:]", 1, "φ″ has length"},
+		{"r = self.join", "r = float('nan')", 1, "it gives NaN"},
+		{"r = self.join", "import os; os.abort()", 1, "its process ended (signal: aborted"},
 		{"import labrun\n", "import labrun\nprint('hello', flush=True)\n", 2, `it printed "hello" before the handshake`},
 		{"import numpy", "import nompy", 2, "No module named 'nompy'"},
 	} {

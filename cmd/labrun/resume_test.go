@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
@@ -13,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/labrun-opt/labrun/internal/store"
 	"github.com/labrun-opt/labrun/internal/testenv"
 )
 
@@ -167,28 +165,4 @@ func TestCrashesAndLimitsAreRows(t *testing.T) {
 	if got := fmt.Sprint(statuses); got != "[error memory_limit optimal time_limit]" {
 		t.Error(got)
 	}
-}
-
-// BenchmarkRunner reports what the runner adds to a job, beside the solver's own process.
-func BenchmarkRunner(b *testing.B) {
-	folder := b.TempDir()
-	const jobs = 1000
-	if err := os.WriteFile(filepath.Join(folder, "e.toml"), fmt.Appendf(nil, "repeats = %d\ncollections.c = { family = 'maxcut', sizes = [5] }\n[variants.v]", jobs), 0o666); err != nil {
-		b.Fatal(err)
-	}
-	cmd := exec.Command(binary, "e.toml")
-	cmd.Dir = folder
-	began := time.Now()
-	if err := cmd.Run(); err != nil {
-		b.Fatal(err)
-	}
-	added := time.Since(began).Seconds()
-	results, err := store.Load(filepath.Join(folder, "results/e"))
-	if err != nil {
-		b.Fatal(err)
-	}
-	for _, run := range results.Runs {
-		added -= float64(run.Seconds)
-	}
-	b.ReportMetric(1000*added/jobs, "ms-added/job")
 }

@@ -105,31 +105,25 @@ func TestGridsExpandAndAreInherited(t *testing.T) {
 	}
 }
 
-func TestReferencesAsSpreadsheetsSaveThem(t *testing.T) {
-	for _, text := range []string{
-		"name,objective\na,-1.5\nb,infeasible\nc,\n",
-		"Optima\n\nProblem;Objective\na;-1,5\n;\nb;Infeasible\nc;n/a\n",
-		"file\texpect\tobjective\nlib/a.dat-s\toptimal\t-15e-1\nb.dat-s.gz\tinfeasible\t\n",
-	} {
-		known, err := parseReferences(text, "objective")
-		if err != nil || known["a"].String() != "-1.5" || known["b"].String() != "infeasible" || known["c"].Reference != nil {
-			t.Errorf("%q: got %v, %v", text, known, err)
-		}
-	}
-}
-
 func FuzzExperiment(f *testing.F) {
 	f.Add(fullExample)
-	f.Add(oneCollection + "[variants.a]\ngrid = { penalty = ['log'], stop.tolerance = [0.1, 0.2] }\n[slurm]\nmemory = '2G'")
+	f.Add("format = 1\nseeds = [1]\n" + oneCollection + "[variants.a]\ngrid = { penalty = ['log'], stop.tolerance = [0.1, 0.2] }\n[slurm]\nmemory = '2G'")
+	f.Add("[variants.a]\nproblem.k = 1\n[collections.c]\nfamily = 'bmi'\nsizes = [4, 5]\nexclude = ['*4*']\ngrid.k = [1]\nreferences = { a = 1 }")
+	catalog := components.Builtin()
 	f.Fuzz(func(t *testing.T, text string) {
-		_, _ = parseReferences(text, "objective")
 		root, err := parse("e.toml", []byte(text))
-		if err != nil {
-			return
+		if err == nil {
+			e := &Experiment{Folder: "absent"}
+			err = errors.Join(e.readLimits(root), e.readSolved(root), e.readSlurm(root), e.readRepeats(root), e.readVariants(root, catalog))
+			// What would run programs, search the disk or generate problems is left out.
+			tables, _ := entries(root, "collections")
+			for _, c := range tables {
+				_, readsFile := c.values["references"].(string)
+				if err == nil && c.has("family") && !readsFile && !c.has("min_variables") && !c.has("max_variables") {
+					err = errors.Join(e.readCollection(t.Context(), c), e.checkProblemOptions(root))
+				}
+			}
 		}
-		// Plugins, baselines and collections are left out, as they would run programs and search the disk.
-		e := &Experiment{}
-		err = errors.Join(e.readLimits(root), e.readSolved(root), e.readSlurm(root), e.readRepeats(root), e.readVariants(root, components.Builtin()))
 		if err != nil && !strings.Contains(err.Error(), "e.toml") {
 			t.Errorf("the file is not named in: %v", err)
 		}
@@ -169,6 +163,8 @@ func TestLoadRefusesMistakes(t *testing.T) {
 		"":                                   "variants: there are none",
 		oneVariant:                           "collections: there are none",
 		top("limit = {}"):                    `limit: unknown key "limit"; the nearest is "limits"`,
+		top("format = 2\nnovel = 1"):         "the file is for a newer labrun: its format is 2, and this version reads up to 1",
+		top("```toml"):                       "remove the fence of Markdown",
 		top("limits = 3"):                    "limits: want a table, got 3",
 		top("limits.TIME = '1s'"):            `limits.TIME: unknown key "TIME"; the nearest is "time"`,
 		top("limits.time = 60"):              "limits.time: want a positive time with its unit",

@@ -41,7 +41,7 @@ func (e *Experiment) filter(t table, list []Problem) ([]Problem, error) {
 		}
 	}
 	if len(kindless) > 0 {
-		e.warn(t, "kinds", "%d problems are left out as the references give them no kind, such as %q", len(kindless), kindless[0])
+		e.warn(t, "kinds", "%d of the problems are left out as the references give them no kind, such as %q", len(kindless), kindless[0])
 	}
 	return kept, nil
 }

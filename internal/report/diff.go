@@ -129,7 +129,7 @@ func (d *Difference) compareVariant(v both[*store.Variant], problems []both[*pro
 			if at := p.after.find(in.seed); at >= 0 {
 				m.own = p.after.instances[at].trials[v.after]
 			}
-			if len(p.before.instances) > 1 {
+			if p.before.seeded() {
 				place.problem += fmt.Sprintf(", seed %d", in.seed)
 			}
 			switch {

@@ -70,6 +70,7 @@ type pageData struct {
 	Curves    [][]json.Number `json:"curves"`  // of each run: steps, seconds and error of one point after another
 	Variants  []scriptVariant `json:"variants"`
 	Tolerance float64         `json:"tolerance"`
+	Seeded    bool            `json:"seeded"` // a problem has curves for each seed
 }
 
 // scriptTable has a string for text, and [shown, exact] for a number.
@@ -100,7 +101,7 @@ func (s *study) compose(out *folder, curves curveSet, warnings []string) *page {
 	for _, sc := range s.scopes {
 		p.Scopes = append(p.Scopes, sc.compose(out))
 	}
-	p.Data = pageData{Wins: forScript(p.Wins.Table), Runs: forScript(s.runsTable()), Tolerance: s.Solved.KKT}
+	p.Data = pageData{Wins: forScript(p.Wins.Table), Runs: forScript(s.runsTable()), Tolerance: s.Solved.KKT, Seeded: slices.ContainsFunc(s.problems, (*problem).seeded)}
 	for i := range s.Runs {
 		p.Data.Folders = append(p.Data.Folders, s.Runs[i].Folder)
 		p.Data.Curves = append(p.Data.Curves, flatten(curves.points[&s.Runs[i]]))

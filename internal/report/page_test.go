@@ -111,3 +111,31 @@ func TestPageInABrowser(t *testing.T) {
 		t.Errorf("of %d links these lead nowhere: %v", len(got.Links), missing)
 	}
 }
+
+// BenchmarkLargePage reports how long the page of 10,000 runs takes to load, and its slowest response after that.
+func BenchmarkLargePage(b *testing.B) {
+	dir := b.TempDir()
+	stored(b, dir, gridOf(8, 3), numbered(400, "sdplib", "topo", "cops", "small"))
+	w := write(b, load(b, dir), Options{})
+	var got struct {
+		Errors        []string
+		Load, Slowest float64
+		Position      string
+	}
+	for b.Loop() {
+		w.visit(`
+			const timed = (act) => { const began = performance.now(); act(); document.body.offsetHeight; return performance.now() - began; };
+			const load = performance.now();
+			const slowest = Math.max(...[
+				() => press("#runs th", "seconds"), () => press("#runs th", "problem"), () => set("#runs input", "theta1"),
+				() => one("#runs tbody a").click(), () => set("#collection", "topo"), () => set("#collection", ""), () => set("#runs input", ""),
+			].map(timed));
+			return { load, slowest, position: one("#runs [role=status]").textContent };`, &got)
+	}
+	if len(got.Errors) > 0 || !strings.HasSuffix(got.Position, "000") {
+		b.Fatalf("%+v", got)
+	}
+	b.ReportMetric(got.Load, "ms-to-load")
+	b.ReportMetric(got.Slowest, "ms-to-respond")
+	b.ReportMetric(float64(len(w.read(PageFile)))/(1<<20), "MiB")
+}

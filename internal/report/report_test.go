@@ -94,6 +94,18 @@ func TestOtherSeedsAreNotPaired(t *testing.T) {
 	says(t, w.terminal, "do not all have the same seeds")
 }
 
+func TestAVariantsOwnSeedDoesNotKeepItFromComparison(t *testing.T) {
+	results := tabled(t, "a b\n s/p 0 1:10 2:10\n s/q 0 1:10 8:10")
+	results.Runs[1].Seed, results.Runs[3].Seed = 3, 3
+	write(t, results, Options{}).expect("tables/pairs-time.csv", "ratio,both solved", row{4.0, 2})
+}
+
+func TestTheKernelsOfABaselineAreNamed(t *testing.T) {
+	results := tabled(t, "a peer\n s/p 0 1:10 2:10")
+	results.Runs[1].BLASKernel = "Haswell"
+	write(t, results, Options{}).expect("tables/variants.csv", "programs", row{nil}, row{"OpenBLAS with its Haswell kernels"})
+}
+
 func TestRunsThatWereNotMadeAreNoFailures(t *testing.T) {
 	w := write(t, tabled(t, `
 		        a    b        peer         new
@@ -244,16 +256,4 @@ func TestNamesStayText(t *testing.T) {
 			t.Error("the figure is nearly blank")
 		}
 	})
-}
-
-// BenchmarkLargeReport loads and reports 10,000 runs with traces. It keeps the folder if LABRUN_LARGE_REPORT names one.
-func BenchmarkLargeReport(b *testing.B) {
-	dir := os.Getenv("LABRUN_LARGE_REPORT")
-	if dir == "" {
-		dir = b.TempDir()
-	}
-	stored(b, dir, gridOf(8, 3), numbered(400, "sdplib", "topo", "cops", "small"))
-	for b.Loop() {
-		write(b, load(b, dir), Options{})
-	}
 }

@@ -87,7 +87,7 @@ func (sc *scope) noteLeftOut(n int, reason string) {
 
 // noun is the word for an instance.
 func (sc *scope) noun() string {
-	if slices.ContainsFunc(sc.members, func(p *problem) bool { return len(p.instances) > 1 }) {
+	if slices.ContainsFunc(sc.members, (*problem).seeded) {
 		return "instance"
 	}
 	return "problem"

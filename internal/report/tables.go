@@ -111,11 +111,19 @@ func (d duel) remark(criteria store.Criteria) string {
 func (s *study) problemsTable(m metric) *table.Table {
 	t := &table.Table{
 		Caption: fmt.Sprintf("The %s of each variant on each problem, as the median of the repeats, or else why it is not solved.", m.unit),
-		Header:  append([]string{"collection", "problem", "seed"}, namesOf(s.variants)...), TextColumns: 2,
+		Header:  []string{"collection", "problem"}, TextColumns: 2,
 	}
+	seeded := slices.ContainsFunc(s.problems, (*problem).seeded)
+	if seeded {
+		t.Header = append(t.Header, "seed")
+	}
+	t.Header = append(t.Header, namesOf(s.variants)...)
 	for _, p := range s.problems {
 		for _, in := range p.instances {
-			row := []table.Cell{table.Text(p.Collection), table.Text(p.Name), seedCell(in.seed)}
+			row := []table.Cell{table.Text(p.Collection), table.Text(p.Name)}
+			if seeded {
+				row = append(row, seedCell(in.seed))
+			}
 			for _, v := range s.variants {
 				if failure := in.trials[v].failure(); failure != nil {
 					row = append(row, table.Text(outcome(failure)))
@@ -190,7 +198,14 @@ func (s *study) variantsTable() *table.Table {
 		for _, kernel := range slices.Sorted(maps.Keys(kernels[v])) {
 			programs = append(programs, "OpenBLAS with its "+kernel+" kernels")
 		}
-		t.Add(table.Text(v.Name), table.Text(v.Preset), table.Text(strings.Join(v.Settings, " ")), table.Text(strings.Join(programs, ", ")))
+		settings := slices.Clone(v.Settings)
+		if v.Starts > 1 {
+			settings = append(settings, fmt.Sprintf("starts=%d", v.Starts))
+		}
+		for _, name := range slices.Sorted(maps.Keys(v.Options)) {
+			settings = append(settings, name+"="+v.Options[name])
+		}
+		t.Add(table.Text(v.Name), table.Text(v.Preset), table.Text(strings.Join(settings, " ")), table.Text(strings.Join(programs, ", ")))
 	}
 	return t
 }

@@ -112,17 +112,38 @@ func gather(results *store.Results) []*problem {
 		problems[i] = &problem{Problem: &results.Problems[i]}
 		byAddress[problems[i].Problem] = problems[i]
 	}
+	own := seedsAreSettings(results)
 	for i := range results.Runs {
 		run := &results.Runs[i]
-		p := byAddress[run.Problem]
-		at := p.find(run.Seed)
+		p, seed := byAddress[run.Problem], run.Seed
+		if own {
+			seed = 0
+		}
+		at := p.find(seed)
 		if at < 0 {
-			at, p.instances = len(p.instances), append(p.instances, instance{run.Seed, map[*store.Variant]trial{}})
+			at, p.instances = len(p.instances), append(p.instances, instance{seed, map[*store.Variant]trial{}})
 		}
 		p.instances[at].trials[run.Variant] = append(p.instances[at].trials[run.Variant], run)
 	}
 	return problems
 }
+
+// seedsAreSettings reports whether the variants differ in their one seed. It is then a part of
+// the variant like any option, and must not keep them from being compared.
+func seedsAreSettings(results *store.Results) (differ bool) {
+	seeds := map[*store.Variant]uint64{}
+	for i := range results.Runs {
+		run := &results.Runs[i]
+		if seed, seen := seeds[run.Variant]; seen && seed != run.Seed {
+			return false
+		}
+		seeds[run.Variant], differ = run.Seed, differ || run.Seed != results.Runs[0].Seed
+	}
+	return differ
+}
+
+// seeded reports whether the problem was run with several seeds.
+func (p *problem) seeded() bool { return len(p.instances) > 1 }
 
 // find returns the index of the instance with a seed, or -1.
 func (p *problem) find(seed uint64) int {

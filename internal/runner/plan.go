@@ -88,7 +88,7 @@ func (p *Plan) addVariant(ctx context.Context, v experiment.Variant) string {
 	solver := solverOf(v)
 	described := store.Variant{
 		Name: v.Name, Group: v.Group, Grid: v.Grid, Baseline: v.Baseline != nil,
-		Preset: solver.Preset, Settings: solver.Settings, ProblemOptions: labels(v.ProblemOptions),
+		Preset: solver.Preset, Settings: solver.Settings, Starts: solver.Starts, ProblemOptions: labels(v.ProblemOptions),
 	}
 	inputs, hashes := p.inputs.read(v.Programs)
 	for _, in := range inputs {
@@ -96,7 +96,7 @@ func (p *Plan) addVariant(ctx context.Context, v experiment.Variant) string {
 	}
 	key := digest(p.Labrun.SHA256, hashes, solver.Preset, solver.Settings, max(solver.Starts, 1))
 	if b := v.Baseline; b != nil {
-		described.Programs[0].Version = b.Version(ctx)
+		described.Programs[0].Version, described.Options = b.Version(ctx), b.Options
 		args := slices.DeleteFunc(slices.Clone(b.Args), func(arg string) bool { return slices.Contains(v.Programs, arg) })
 		key = digest(baseline.Revision, hashes, b.Adapter, args, b.Format, b.Options, b.Env)
 		p.rewrite = true

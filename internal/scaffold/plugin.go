@@ -108,7 +108,7 @@ func (p *Plugin) addGo(f files) (err error) {
 
 func (p *Plugin) addPython(f files) (err error) {
 	// A file named after the component could hide a module such as random or scipy.
-	p.Source, p.Program = plugins.PythonFile, plugins.PythonFile
+	p.Source, p.Program = "plugin.py", "plugin.py"
 	f[p.Source], err = p.starter("plugins/python/starters/" + p.Slot + ".py")
 	test, noTest := labrun.Source.ReadFile("plugins/python/starters/test_" + p.Slot + ".py")
 	f["test_plugin.py"] = bytes.Replace(test, []byte("from "+p.Slot+" import"), []byte("from plugin import"), 1)

@@ -109,7 +109,7 @@ const effortChoice = document.getElementById("effort");
 const instances = (() => {
   const found = new Map();
   data.runs.rows.forEach(([collection, problem, variant], run) => {
-    const seed = runCell(run, "seed"), key = JSON.stringify([collection, problem, seed]);
+    const seed = data.seeded ? runCell(run, "seed") : undefined, key = JSON.stringify([collection, problem, seed]);
     if (!found.has(key)) found.set(key, { collection, problem, seed, runs: new Map() });
     if (!found.get(key).runs.has(variant)) found.get(key).runs.set(variant, run);
   });
@@ -118,7 +118,7 @@ const instances = (() => {
 
 function linkToCurves(row) {
   const link = html("a", { href: "#convergence" }, row[1]);
-  const seed = row.length === data.runs.header.length ? shown(row[data.runs.header.indexOf("seed")]) : undefined;
+  const seed = data.seeded && row.length === data.runs.header.length ? shown(row[data.runs.header.indexOf("seed")]) : undefined;
   link.addEventListener("click", () => {
     problemChoice.selectedIndex = instances.findIndex((it) => it.collection === row[0] && it.problem === row[1] && (seed ?? it.seed) === it.seed);
     showInstance();
@@ -187,8 +187,7 @@ function drawCurves() {
 }
 
 function setUpCurves() {
-  const seeded = instances.some((it) => it.seed !== instances[0].seed);
-  for (const it of instances) problemChoice.add(new Option(`${it.collection}/${it.problem}${seeded ? `, seed ${it.seed}` : ""}`));
+  for (const it of instances) problemChoice.add(new Option(`${it.collection}/${it.problem}${data.seeded ? `, seed ${it.seed}` : ""}`));
   problemChoice.addEventListener("change", showInstance);
   effortChoice.addEventListener("change", drawCurves);
   showInstance();

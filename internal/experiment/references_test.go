@@ -1,0 +1,73 @@
+package experiment
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+var spreadsheets = []string{
+	"name,objective\na,-1.5\nb,infeasible\nc,\n",
+	"Optima\n\nProblem;Objective\na;-1,5\n;\nb;Infeasible\nc;n/a\n",
+	"file\texpect\tobjective\nlib/a.dat-s\toptimal\t-15e-1\nb.dat-s.gz\tInfeasible\t\n",
+}
+
+func TestReferencesAsSpreadsheetsSaveThem(t *testing.T) {
+	for _, text := range spreadsheets {
+		known, err := parseReferences(text, "objective")
+		if err != nil || known["a"].String() != "-1.5" || known["b"].String() != "infeasible" || known["c"].Reference != nil {
+			t.Errorf("%q: got %v, %v", text, known, err)
+		}
+	}
+}
+
+func TestAmbiguousReferencesAreRefused(t *testing.T) {
+	for text, want := range map[string]string{
+		"name;objective\na;12.500\nb;0,5\n": `line 3: "0,5" and "12.500" have different decimal marks`,
+		"name,objective\na,1,5\n":           "line 2: 3 cells under a header of 2",
+		"name,objective\na,\"1,500\"\n":     `line 2: want a number`,
+		"name,objective\na,1\na,2\n":        `line 3: "a" is listed twice`,
+		"name,value\na,1\n":                 `unknown column "objective"`,
+	} {
+		if _, err := parseReferences(text, "objective"); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+}
+
+func TestNamesMatchHoweverComposedAndOthersAreNoticed(t *testing.T) {
+	table := filepath.Join(t.TempDir(), "optima.csv")
+	if err := os.WriteFile(table, []byte("name,kind,objective\nthéta,Easy,23\nbêta,easy,1\nGAMMA,easy,2\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	for kinds, want := range map[string]string{
+		"":               `references: 1 of the problems are not listed, such as "gamma"`,
+		"kinds = 'easy'": `kinds: 1 of the problems are left out as the references give them no kind, such as "gamma"`,
+	} {
+		text := fmt.Sprintf("[variants.v]\n[collections.c]\nfiles = '*.dat-s'\nexclude = 'bêta'\nreferences = '%s'\n%s", table, kinds)
+		e, err := load(t, text, "the\u0301ta.dat-s", "be\u0302ta.dat-s", "gamma.dat-s")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if last := e.Problems[len(e.Problems)-1]; last.Reference == nil || last.Reference.Objective != 23 || len(e.Warnings) != 1 || !strings.HasSuffix(e.Warnings[0], want) {
+			t.Errorf("got %+v with the warnings %q", e.Problems, e.Warnings)
+		}
+	}
+}
+
+func FuzzReferences(f *testing.F) {
+	for _, text := range spreadsheets {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		known, _ := parseReferences(text, "objective")
+		for name, row := range known {
+			if row.Reference != nil && !(math.Abs(row.Objective) <= math.MaxFloat64) {
+				t.Errorf("%s has the value %v, which JSON cannot hold", name, row.Objective)
+			}
+		}
+	})
+}
