@@ -1,12 +1,11 @@
 package problems
 
 import (
-	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"sync"
 
+	"github.com/labrun-opt/labrun/problems/internal/jsonwalk"
 	"github.com/labrun-opt/labrun/problems/matfile"
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
@@ -41,13 +40,11 @@ func (src *source) readJSONKeys() (map[string]json.RawMessage, error) {
 	if err != nil {
 		return nil, err
 	}
-	var members map[string]json.RawMessage
-	err = json.Unmarshal(text, &members)
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		line := 1 + bytes.Count(text[:max(syntax.Offset-1, 0)], []byte("\n"))
-		return nil, fmt.Errorf("%s: line %d: %w", src.path, line, err)
+	if _, err := jsonwalk.New(src.path, text); err != nil {
+		return nil, err
 	}
-	if err != nil {
+	var members map[string]json.RawMessage
+	if json.Unmarshal(text, &members) != nil {
 		return nil, fmt.Errorf("%s: want a JSON object, in braces", src.path)
 	}
 	return members, nil

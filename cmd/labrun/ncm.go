@@ -61,8 +61,11 @@ func (f *ncmFlags) run(cmd *cobra.Command, catalog *components.Catalog, path str
 		return err
 	}
 	summary := outcome.Summary() + lines(p.Present(outcome.Solution))
-	if skipped := p.Input().Skipped; len(skipped) > 0 {
+	if skipped := p.Input().SkippedLines; len(skipped) > 0 {
 		note(cmd, "%s: the lines %v were taken for titles or notes", path, skipped)
+	}
+	if skipped := p.Input().SkippedColumns; len(skipped) > 0 {
+		note(cmd, "%s: the columns %v were taken for remarks", path, skipped)
 	}
 	switch result, invalid := p.Result(outcome.Solution.X); {
 	case f.out == "":

@@ -28,7 +28,7 @@ func newSOFCommand(catalog *components.Catalog) *cobra.Command {
 		Use:   "sof PLANT",
 		Short: "Stabilise a linear system by static output feedback",
 		Long: "Find a gain K such that u = Ky stabilises dx/dt = Ax + Bu, y = Cx. PLANT is JSON or a MAT file with A, B and C.\n" +
-			"The form auto solves a sequence of scaled problems, from up to " + fmt.Sprint(sof.DefaultStarts) + " starts unless --starts is given.\n" +
+			"The form auto solves a sequence of scaled problems in both other forms, and restarts until the loop is stable.\n" +
 			"The exit code is 0 if the eigenvalues of A + BKC show that the loop is stable, 1 if not and 2 for bad input.",
 		Example: "  labrun sof plant.json --svg poles.svg\n" +
 			"  labrun sof plant.mat --decay 0.5 --time-limit 30s --json\n" +
@@ -42,6 +42,8 @@ func newSOFCommand(catalog *components.Catalog) *cobra.Command {
 	flags.Float64Var(&f.options.Decay, "decay", 0, "ask for all eigenvalues to lie left of -`RATE`")
 	flags.StringVar(&f.svg, "svg", "", "plot the eigenvalues of the open and the closed loop in `FILE`")
 	f.solver.register(cmd, catalog)
+	starts := flags.Lookup("starts")
+	starts.DefValue, starts.Usage = "0", fmt.Sprintf("try at most `N` starts, all but the first random (default: auto %d, other forms 1)", sof.DefaultStarts)
 	return cmd
 }
 

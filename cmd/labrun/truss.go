@@ -73,7 +73,7 @@ func (f *trussFlags) run(cmd *cobra.Command, catalog *components.Catalog, path s
 		}
 		err = errors.Join(err, textfile.Write(f.svg, func(w io.Writer) error { return p.Truss().WriteSVG(w, initial, result, caption) }))
 	}
-	members := result.Named()
+	members := p.Named(outcome.Solution)
 	members["uniform"] = initial.Named()
 	summary := fmt.Sprintf("%suniform    %v\n%s", outcome.Summary(), initial, p.Present(outcome.Solution))
 	return f.solver.finish(cmd, outcome.Record, members, summary, outcome.Status == core.Optimal, err)

@@ -40,9 +40,7 @@ func (r Request) Stabilize(ctx context.Context, catalog *components.Catalog, pla
 	if solved.Status == "" {
 		return Outcome{}, err
 	}
-	outcome := Outcome{Outcome: solved, Loop: p.Loop(solved.Solution.X), Form: r.Form, Rounds: 1}
-	outcome.judge()
-	return outcome, err
+	return Outcome{Outcome: solved, Loop: p.Loop(solved.Solution.X), Form: r.Form, Rounds: 1}, err
 }
 
 // started leaves a solution of p to the solver, and takes only the gain of any other start.

@@ -16,15 +16,6 @@ type Outcome struct {
 	Loop   sof.Loop
 	Form   sof.Form // that gave the gain; Auto if none improved on the start
 	Rounds int
-
-	solverStatus core.Status
-}
-
-// judge keeps a gain that fails from being called optimal, which scripts take for success.
-func (o *Outcome) judge() {
-	if o.solverStatus = o.Status; o.Status == core.Optimal && !o.Loop.Stable {
-		o.Status, o.Message = core.Stalled, "the solver reached a local optimum at which the loop is "+o.Loop.Verdict()
-	}
 }
 
 // Summary describes one solve in full, and a search by its effort.
@@ -32,7 +23,7 @@ func (o Outcome) Summary(searched bool) string {
 	if !searched {
 		return o.Outcome.Summary() + o.Loop.String()
 	}
-	text := fmt.Sprintf("search     %d starts, %d rounds, %d Newton steps, %.3f s\n", o.Starts, o.Rounds, o.NewtonSteps, o.Seconds)
+	text := fmt.Sprintf("search     ended in start %d and round %d: %d Newton steps, %.3f s\n", o.Starts, o.Rounds, o.NewtonSteps, o.Seconds)
 	if !o.Loop.Stable || o.Status == core.Failed {
 		text = fmt.Sprintf("status     %s (%s)\n", o.Status, safetext.Line(o.Message)) + text
 	}
@@ -46,6 +37,6 @@ func (o Outcome) Members() map[string]any {
 		eigenvalues = append(eigenvalues, [2]record.Number{record.Number(real(z)), record.Number(imag(z))})
 	}
 	members := o.Loop.Named()
-	members["eigenvalues"], members["form"], members["rounds"], members["solver_status"] = eigenvalues, o.Form, o.Rounds, o.solverStatus
+	members["eigenvalues"], members["form"], members["rounds"] = eigenvalues, o.Form, o.Rounds
 	return members
 }

@@ -100,7 +100,6 @@ func (r *rounds) outcome(result sof.Result) Outcome {
 			o.X, o.Solution.X = append(o.X, record.Number(row[output])), append(o.Solution.X, row[output])
 		}
 	}
-	o.judge()
 	return o
 }
 
@@ -118,7 +117,7 @@ func (o *Outcome) explain(result sof.Result, cut error) {
 		z := result.Fixed[0]
 		o.Status, o.Message = core.Stalled, fmt.Sprintf("no gain moved the eigenvalue %.6g%+.6gi, which seems uncontrollable or unobservable", real(z), math.Abs(imag(z)))
 	default:
-		o.Status, o.Message = core.Stalled, fmt.Sprintf("none of %d starts gave a gain that is good enough; that does not prove that there is none", result.Starts)
+		o.Status, o.Message = core.Stalled, fmt.Sprintf("start %d was the last, and no gain was good enough; that does not prove that there is none", result.Starts)
 	}
 }
 

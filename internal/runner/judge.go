@@ -7,6 +7,7 @@ import (
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/record"
+	"github.com/labrun-opt/labrun/internal/solve"
 	"github.com/labrun-opt/labrun/internal/store"
 	"github.com/labrun-opt/labrun/problems"
 )
@@ -51,7 +52,7 @@ func (s *step) judge(result *store.Result) (err error) {
 	if verifier, ok := p.(problems.Verifier); ok {
 		objective, err := verifier.Verify(point.X)
 		if result.Objective, result.Refuted = record.Number(objective), err != nil; result.Refuted && result.Status == core.Optimal {
-			result.Status, result.Message = core.Inaccurate, err.Error()
+			result.Status, result.Message = solve.RefutedStatus(err), err.Error()
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/labrun-opt/labrun/core"
@@ -8,6 +9,7 @@ import (
 	"github.com/labrun-opt/labrun/internal/record"
 	"github.com/labrun-opt/labrun/internal/safetext"
 	"github.com/labrun-opt/labrun/problems"
+	"github.com/labrun-opt/labrun/problems/sof"
 )
 
 // Outcome is the record of a solve, with what the record leaves out.
@@ -26,8 +28,17 @@ func (o *Outcome) verify(p problem.Problem) {
 	}
 	objective, err := verifier.Verify(o.Solution.X)
 	if o.Objective = record.Number(objective); err != nil && o.Status == core.Optimal {
-		o.Status, o.Message = core.Inaccurate, err.Error()
+		o.Status, o.Message = RefutedStatus(err), err.Error()
 	}
+}
+
+// RefutedStatus replaces "optimal" where a problems.Verifier has given an error. A missed bound
+// is near a solution, but a local optimum that does not stabilise may be far from any.
+func RefutedStatus(err error) core.Status {
+	if errors.Is(err, sof.ErrNotStable) {
+		return core.Stalled
+	}
+	return core.Inaccurate
 }
 
 // Summary describes the outcome in a few lines for a person.

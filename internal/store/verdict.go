@@ -35,7 +35,7 @@ func (r *Results) Judge() {
 	}
 	for i := range r.Runs {
 		run := &r.Runs[i]
-		if run.Claimed && !run.Solved && !run.Aborted() {
+		if run.Claimed && !run.Aborted() && !(float64(run.KKTError) <= r.Solved.KKT) { // a refuted KKT point is no fault of the solver
 			run.Flags = append(run.Flags, FalseClaim)
 		}
 		if run.Solved && r.excess(run, best[instanceOf(run)]) > 1 {

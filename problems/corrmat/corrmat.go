@@ -13,8 +13,8 @@ import (
 	"github.com/labrun-opt/labrun/problems/csvtable"
 )
 
-// MaxOrder is the largest order of a matrix. Each pair of rows is a variable.
-const MaxOrder = 1000
+// maxOrder is the largest order of a matrix. Each pair of rows is a variable.
+const maxOrder = 1000
 
 // largest bounds the entries and the condition number; beyond it rounding hides the answer.
 const largest = 1e12
@@ -94,9 +94,9 @@ func (o Options) check() error {
 }
 
 func symmetric(table *csvtable.Table) (*csvtable.Table, error) {
-	if order := min(table.Values.Rows, table.Values.Cols); order < 2 || order > MaxOrder {
+	if order := min(table.Values.Rows, table.Values.Cols); order < 2 || order > maxOrder {
 		return nil, fmt.Errorf("%s: the matrix has %d rows and %d columns; it must be square, of order 2 to %d",
-			table.Name, table.Values.Rows, table.Values.Cols, MaxOrder)
+			table.Name, table.Values.Rows, table.Values.Cols, maxOrder)
 	}
 	s, err := table.Symmetric()
 	if err != nil {

@@ -23,7 +23,7 @@ func (p *Problem) Present(s problem.Solution) string {
 	}
 	least, most := r.Eigenvalues[0], r.Eigenvalues[p.order()-1]
 	fmt.Fprintf(&b, "\nspectrum   %.6g to %.6g", least, most)
-	if before := p.InputEigenvalues(); before != nil {
+	if before := p.inputEigenvalues(); before != nil {
 		fmt.Fprintf(&b, "; it was %.6g to %.6g", before[0], before[p.order()-1])
 	}
 	if p.options.Cond > 0 {

@@ -92,9 +92,9 @@ func eigenvalues(m linalg.Matrix) []float64 {
 	return linalg.Eigenvalues(work)
 }
 
-// InputEigenvalues returns the eigenvalues of H in ascending order, or nil if an entry off the
+// inputEigenvalues returns the eigenvalues of H in ascending order, or nil if an entry off the
 // diagonal is missing.
-func (p *Problem) InputEigenvalues() []float64 {
+func (p *Problem) inputEigenvalues() []float64 {
 	h := linalg.NewMatrix(p.order(), p.order())
 	linalg.CopyLower(p.input.Values, h)
 	for i := range p.order() {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // layOut finds the labels, and returns the rows of numbers without them.
@@ -12,7 +14,7 @@ func (t *Table) layOut(rows []row) ([]row, error) {
 	rows = slices.DeleteFunc(rows, func(r row) bool {
 		comment := t.isComment(r)
 		if comment {
-			t.Skipped = append(t.Skipped, r.line)
+			t.SkippedLines = append(t.SkippedLines, r.line)
 		}
 		return comment
 	})
@@ -41,11 +43,49 @@ func (t *Table) layOut(rows []row) ([]row, error) {
 	}
 	for k, r := range rows {
 		if k != header && (k < first || k >= end) {
-			t.Skipped = append(t.Skipped, r.line)
+			t.SkippedLines = append(t.SkippedLines, r.line)
 		}
 	}
-	slices.Sort(t.Skipped)
-	return t.takeLabels(labels, rows[first:end])
+	slices.Sort(t.SkippedLines)
+	names := t.cutRemarks(&labels, rows[first:end], rows[end:])
+	body, err := t.takeLabels(labels, rows[first:end])
+	if t.RowLabels == nil {
+		t.RowLabels = names
+	}
+	return body, err
+}
+
+// cutRemarks cuts the columns of words off the right of a table with a header. If one
+// repeats the header, it returns that as labels for the rows.
+func (t *Table) cutRemarks(header *row, body, below []row) (names []string) {
+	for last := len(header.cells) - 1; last > 0 && isRemarks(body, last); last-- {
+		if len(below) > 0 && below[0].cell(last) != "" {
+			break // a last row and column with words for their missing values
+		}
+		var cells []string
+		for i, r := range body {
+			cells, body[i].cells = append(cells, label(r.cell(last))), r.cells[:min(last, len(r.cells))]
+		}
+		if header.cells = header.cells[:last]; slices.ContainsFunc(cells, func(name string) bool { return !slices.Contains(header.cells, name) }) {
+			t.SkippedColumns = slices.Insert(t.SkippedColumns, 0, last+1)
+		} else {
+			names = cells
+		}
+	}
+	return names
+}
+
+// isRemarks reports whether a column is the last of the rows, and holds words but no
+// numbers and no errors such as #DIV/0!. Each row must have something before it.
+func isRemarks(body []row, column int) (words bool) {
+	for _, r := range body {
+		cell := r.cell(column)
+		if first, _ := utf8.DecodeRuneInString(cell); len(r.cells) > column+1 || indent(r) >= column || !unicode.IsLetter(first) && !isMissing(cell) {
+			return false
+		}
+		words = words || isText(cell)
+	}
+	return words && len(body) > 1
 }
 
 // isComment tells a remark from a label such as "#1" and from "#N/A".
@@ -172,7 +212,7 @@ func (t *Table) takeLabels(header row, body []row) ([]row, error) {
 	if right <= left {
 		return nil, errors.New("found no table of numbers")
 	}
-	if right-left > MaxCells/len(body) {
+	if right-left > maxCells/len(body) {
 		return nil, errTooManyCells
 	}
 	for j := left; j < right; j++ {

@@ -13,7 +13,7 @@ import (
 // separators are in order of preference: a later one is more likely to be part of a cell.
 const separators = "\t;,| "
 
-var errTooManyCells = fmt.Errorf("the table has more than the limit of %d cells", MaxCells)
+var errTooManyCells = fmt.Errorf("the table has more than the limit of %d cells", maxCells)
 
 // row is a line with something in it. Its cells are trimmed, and the last is not empty.
 type row struct {
@@ -85,7 +85,7 @@ func splitAt(text string, separator rune) (rows []row, err error) {
 	if separator == ' ' {
 		text = strings.ReplaceAll(text, "\t", " ")
 	}
-	if separator != ' ' && strings.Count(text, string(separator)) > MaxCells {
+	if separator != ' ' && strings.Count(text, string(separator)) > maxCells {
 		return nil, errTooManyCells
 	}
 	reader, cells, spansLines := newReader(text, separator), 0, false
@@ -98,7 +98,7 @@ func splitAt(text string, separator rune) (rows []row, err error) {
 		if err != nil {
 			return rows, err
 		}
-		if cells += len(record); cells > MaxCells {
+		if cells += len(record); cells > maxCells {
 			return rows, errTooManyCells
 		}
 		for j, cell := range record {

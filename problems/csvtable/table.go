@@ -1,6 +1,6 @@
 // Package csvtable reads a table of numbers from CSV as spreadsheets, R, pandas and people
 // save it, and writes one back. It finds the encoding, the separator, the decimal mark, the
-// labels, and any titles and notes around the table. docs/formats.md lists the rules.
+// labels, and any titles and notes around the table. docs/applications.md lists the rules.
 package csvtable
 
 import (
@@ -16,8 +16,8 @@ import (
 
 // The limits of a table.
 const (
-	MaxBytes = 64 << 20
-	MaxCells = 4 << 20 // empty ones included
+	maxBytes = 64 << 20
+	maxCells = 4 << 20 // empty ones included
 )
 
 // Table is a rectangle of numbers with its labels.
@@ -30,7 +30,8 @@ type Table struct {
 
 	Separator    rune // 0 is written as a comma; ' ' stands for any run of blanks
 	DecimalComma bool
-	Skipped      []int // the lines that were taken for titles or notes, from 1
+
+	SkippedLines, SkippedColumns []int // what was taken for titles, notes and remarks, from 1
 
 	lines, columns []int // where each row and column stands in the file, from 1
 }
@@ -54,8 +55,8 @@ func Parse(name string, text []byte) (*Table, error) {
 }
 
 func (t *Table) parse(text []byte) (err error) {
-	if len(text) > MaxBytes {
-		return fmt.Errorf("the table is larger than the limit of %d MiB", MaxBytes>>20)
+	if len(text) > maxBytes {
+		return fmt.Errorf("the table is larger than the limit of %d MiB", maxBytes>>20)
 	}
 	if !utf8.Valid(text) {
 		if text, err = charmap.Windows1252.NewDecoder().Bytes(text); err != nil {

@@ -47,6 +47,8 @@ var spellings = map[string][2]string{
 	"upper, flush":     {"1 0.5 -0.25\n1 0.125\n1\n", ""},
 	"typeset":          {"100%,50 %,(25%)\n'0.5,+1,NA\n−0.25,\u00a012.5%,1\n", ""},
 	"other order":      {",c,a,b\na,-.25,1,.5\nb,.125,.5,1\nc,1,-.25,.125", "b"},
+	"remarks":          {",a,b,c,Source,Remarks\na,1,.5,-.25,us\nb,.5,1,.125,us,\"checked, 2024\"\nc,-.25,.125,1", "b"},
+	"labels last":      {"c,b,a,name\n-.25,.5,1,a\n.125,1,.5,b\n1,.125,-.25,c", "b"},
 	"two-line label":   {",a,\"b\nb\",c\na,1,.5,-.25\n\"b\nb\",.5,1,.125\nc,-.25,.125,1", "b\nb"},
 }
 
@@ -103,13 +105,15 @@ func TestRectangles(t *testing.T) {
 
 func TestErrorsNameThePlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                "found no table",
-		"a,b\nc,d\n":                      "found no table",
-		"1,0.5x,0\n0.5,1,0\n0,0,1":        `line 1, column 2: "0.5x" is not a finite number`,
-		"l,0.5,0\n0.5,1,0\n0,0,1":         `line 1, column 1: "l"`,
-		"1,0,0\n0,1,0\nO,0,1":             `line 3, column 1: "O"`,
-		"1,1e999\n0,1":                    `"1e999" is not a finite number`,
-		"1,#DIV/0!\n0,1":                  `line 1, column 2: "#DIV/0!"`,
+		"":                                 "found no table",
+		"a,b\nc,d\n":                       "found no table",
+		"1,0.5x,0\n0.5,1,0\n0,0,1":         `line 1, column 2: "0.5x" is not a finite number`,
+		"l,0.5,0\n0.5,1,0\n0,0,1":          `line 1, column 1: "l"`,
+		"1,0,0\n0,1,0\nO,0,1":              `line 3, column 1: "O"`,
+		"1,1e999\n0,1":                     `"1e999" is not a finite number`,
+		"1,#DIV/0!\n0,1":                   `line 1, column 2: "#DIV/0!"`,
+		",a,b,c\na,1,0,#REF!\nb,0,1,#REF!": `"#REF!" is not a finite number`,
+		",a,b,c\na,1,0,tbd\nb,0,1,tbd\nc,tbd,tbd,tbd": `"tbd" is not a finite number`,
 		"1;0,5\n0.5;1":                    `line 1, column 2: "0,5" has a decimal comma, but line 2, column 1`,
 		"1;1.234\n1.234;1":                "group of thousands",
 		"1,0\n0,1\nSecond\n1,0\n0,1":      `line 3: "Second" stands between`,

@@ -4,11 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode/utf16"
 )
 
-// Array is a MATLAB value: numbers, text, a cell array or a struct. It never changes.
+// Array is a MATLAB value, such as numbers, a cell array or a struct. It never changes.
 // Field returns nil for what is absent; IsEmpty, IsStruct, IsCell and Field accept that.
 type Array struct {
 	class      uint8
@@ -74,25 +72,6 @@ func (a *Array) Elements() ([]*Array, error) {
 		})
 	}
 	return parts, nil
-}
-
-// Text returns one row of characters.
-func (a *Array) Text() (string, error) {
-	if a.class != classChar || a.rows > 1 {
-		return "", a.mismatch("one row of text")
-	}
-	if a.values.width() == 1 {
-		return strings.ToValidUTF8(string(a.values.data), "\uFFFD"), nil
-	}
-	var units []uint16
-	for i := range a.values.count() {
-		if code := a.values.index(i); code > 0xffff {
-			units = utf16.AppendRune(units, rune(code))
-		} else {
-			units = append(units, uint16(code))
-		}
-	}
-	return string(utf16.Decode(units)), nil
 }
 
 // Errorf returns an error that begins with the file and the array's place in it,

@@ -95,8 +95,6 @@ func (d *decoder) fill(a *Array, e element, depth int) error {
 		return d.children(a, &rest, int64(a.Len())*int64(len(a.fields)), depth)
 	case a.class == classSparse:
 		return d.sparse(a, &rest)
-	case a.class == classChar:
-		return d.numbers(&rest, &a.values)
 	case a.isDense():
 		if err := d.numbers(&rest, &a.values); err != nil {
 			return err

@@ -63,7 +63,7 @@ func TestReadsValuesAndRefusesOnlyWhatIsAskedFor(t *testing.T) {
 	for i, c := range [][2]string{
 		{fmt.Sprint(file.Field("v").Vector()), "[-1 0 300] <nil>"},
 		{fmt.Sprint(file.Field("s").Sparse()), "{3 [0 2 2] [0 2] [2 1.5]} <nil>"},
-		{fmt.Sprint(file.Field("t").Text()), "Kč<nil>"},
+		{fmt.Sprint(file.Field("t").Vector()), "[] a.mat: t: want a vector, got 1×2 characters"},
 		{fmt.Sprint(cells[0].IsEmpty(), file.Field("none").Field("x").IsEmpty()), "true true"},
 		{fmt.Sprint(cells[1].Scalar()), "a.mat: p.Q{2}: complex data are not supported; save real(X)"},
 		{fmt.Sprint(file.Field("s").Vector()), "a.mat: s: want a vector, got a 3×2 matrix"},
@@ -134,7 +134,6 @@ func FuzzParse(f *testing.F) {
 			_, _ = a.Scalar()
 			_, _ = a.Sparse()
 		}
-		_, _ = a.Text()
 		_, _ = a.Elements()
 		if !strings.HasPrefix(a.Errorf("").Error(), "a.mat: ") {
 			t.Error("an error does not name the file")

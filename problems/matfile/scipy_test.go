@@ -14,7 +14,6 @@ import (
 
 // described is an array as SciPy read it.
 type described struct {
-	Text   *string
 	Size   []int
 	Values []string
 	Items  []*described
@@ -50,10 +49,6 @@ func compare(t *testing.T, a *Array, want *described) {
 	case want == nil:
 	case a == nil:
 		t.Errorf("%+v is missing", want)
-	case want.Text != nil:
-		if got, err := a.Text(); err != nil || got != *want.Text {
-			t.Error(a.Errorf("got %q, %v, want %q", got, err, *want.Text))
-		}
 	case want.Fields != nil:
 		for name, field := range want.Fields {
 			compare(t, a.Field(name), field)

@@ -28,7 +28,8 @@ type lyapunov struct {
 }
 
 // leastP keeps P definite, and bounds its condition number relative to that of the start.
-const leastP = 1e-4
+// A point that misses the inequality by ε may have eigenvalues ε/(2·leastP) beyond α.
+const leastP = 1e-2
 
 // newLyapunov changes the state coordinates so that the gain k and P = I are strictly
 // feasible with α at gap beyond the abscissa. α may fall to gap below 0, or below the abscissa.

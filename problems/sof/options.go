@@ -80,6 +80,18 @@ func New(p *Plant, form Form, options Options) (*Problem, error) {
 // Loop judges the gain that a point of the problem begins with.
 func (p *Problem) Loop(x []float64) Loop { return p.plant.close(x[:p.plant.gains()], p.decay) }
 
+// ErrNotStable is wrapped by the error of Verify.
+var ErrNotStable = errors.New("the gain fails")
+
+// Verify returns the objective at x, and an error unless its gain stabilises.
+func (p *Problem) Verify(x []float64) (objective float64, err error) {
+	values, err := p.Values(x)
+	if loop := p.Loop(x); err == nil && !loop.Stable {
+		err = fmt.Errorf("%w: the loop is %s, with the abscissa %.6g", ErrNotStable, loop.Verdict(), loop.Abscissa)
+	}
+	return values.F, err
+}
+
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
 // typicalRate returns the geometric mean of the magnitudes of the eigenvalues that are

@@ -72,9 +72,6 @@ func fromRows(name string, rows [][]float64) (*mat.Dense, error) {
 	return mat.NewDense(len(rows), len(rows[0]), data), nil
 }
 
-// Size returns the numbers of states, inputs and outputs.
-func (p *Plant) Size() (states, inputs, outputs int) { return p.n, p.m, p.p }
-
 func (p *Plant) gains() int { return p.m * p.p }
 
 // place returns the row and column of entry i of a gain.

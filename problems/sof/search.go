@@ -60,9 +60,11 @@ const (
 	descentRounds  = 40   // rounds in one form from one start
 	patience       = 4    // rounds in a row that gain little
 	comfort        = 0.01 // the margin worth a few more rounds, as a share of the typical rate
+	thin           = 1e-6 // the margin, as such a share, that is worth a few more starts
 	searchMu       = 0.01 // on scaled steps, where it acts as a trust region
+	leastMu        = 0.01 // the share of μ that is left after idle rounds
 	lyapunovStates = 20   // beyond this a restart is cheaper than the Lyapunov form
-	fixedStarts    = 5    // starts that an eigenvalue must outlast to count as fixed
+	fewStarts      = 5    // to widen a thin margin, or to show that an eigenvalue is fixed
 	nudge          = 0.1  // the length of a round's random first step
 	decades        = 3    // over which the sizes of random gains are spread
 )
@@ -97,29 +99,39 @@ func (options Search) Run(ctx context.Context, p *Plant) (Result, error) {
 	s.Loop, s.rate = from.Loop, max(typicalRate(from.Eigenvalues), s.Options.Decay)
 	s.Fixed = slices.DeleteFunc(slices.Clone(s.Eigenvalues), func(z complex128) bool { return real(z) < -s.Options.Decay-sameRate*s.rate })
 
+	stableStarts := 0
 	for s.Result.Starts = 1; ; s.Result.Starts++ {
 		from, err = s.descend(ctx, Hermite, from)
-		if err == nil && !s.Stable && p.n <= lyapunovStates {
+		if err == nil && !s.clears(s.Loop, thin) && p.n <= lyapunovStates {
 			_, err = s.descend(ctx, Lyapunov, from)
 		}
-		hopeless := len(s.Fixed) > 0 && s.Result.Starts >= fixedStarts
-		if err != nil || s.Stable || hopeless || ctx.Err() != nil || s.Result.Starts >= cmp.Or(options.Starts, DefaultStarts) {
-			if !hopeless || s.Stable {
-				s.Fixed = nil
-			}
+		if s.Stable {
+			stableStarts, s.Fixed = stableStarts+1, nil
+		}
+		switch {
+		case len(s.Fixed) > 0 && s.Result.Starts >= fewStarts:
+			return s.Result, err
+		case s.clears(s.Loop, thin), stableStarts > fewStarts, s.Result.Starts >= cmp.Or(options.Starts, DefaultStarts), err != nil, ctx.Err() != nil:
+			s.Fixed = nil
 			return s.Result, err
 		}
 		from = s.judge(s.randomGain())
 	}
 }
 
+// clears reports whether a loop is stable with a margin, which is a share of the typical rate.
+func (s *search) clears(l Loop, margin float64) bool {
+	return l.Stable && l.Abscissa < -l.Decay-margin*s.rate
+}
+
 // descend runs rounds until the loop is comfortably stable or they stop gaining. The
 // step, which is how far the line lies left of the abscissa, adapts as a trust region does.
+// Eigenvalues that have met part only under long changes of the gain, so idle rounds lower μ.
 func (s *search) descend(ctx context.Context, form Form, at point) (point, error) {
 	goal := -s.Options.Decay - comfort*s.rate
-	step := max(at.Abscissa-goal, comfort*s.rate)
-	for round, idle := 0, 0; round < descentRounds && idle < patience && ctx.Err() == nil; round++ {
-		next, err := s.round(ctx, form, at, step)
+	step, firstMu := max(at.Abscissa-goal, comfort*s.rate), positiveOr(s.Mu, searchMu)
+	for round, idle, mu := 0, 0, firstMu; round < descentRounds && idle < patience && ctx.Err() == nil; round++ {
+		next, err := s.round(ctx, form, at, step, mu)
 		if err != nil {
 			return at, err
 		}
@@ -128,14 +140,14 @@ func (s *search) descend(ctx context.Context, form Form, at point) (point, error
 			at = next
 		}
 		switch {
-		case at.Stable && (at.Abscissa < (goal-s.Options.Decay)/2):
+		case s.clears(at.Loop, comfort/2):
 			return at, nil
 		case progress > 0.5:
 			step, idle = min(2*step, max(at.Abscissa-goal, step/2)), 0
 		case progress > 0.1:
 			step /= 2
 		default:
-			step, idle = step/4, idle+1
+			step, idle, mu = step/4, idle+1, max(mu/10, leastMu*firstMu)
 		}
 	}
 	return at, nil
@@ -151,9 +163,9 @@ func (l Loop) improves(old Loop) bool {
 
 // round solves for a change of the gain that moves the abscissa left by step. It returns
 // the point it was given if the scaled problem cannot be stated or is refused.
-func (s *search) round(ctx context.Context, form Form, from point, step float64) (point, error) {
+func (s *search) round(ctx context.Context, form Form, from point, step, mu float64) (point, error) {
 	line := from.Abscissa - step
-	p, unit := s.state(form, s.plant.around(from.k, line), step)
+	p, unit := s.state(form, s.plant.around(from.k, line), step, mu)
 	if p == nil {
 		return from, nil
 	}
@@ -181,8 +193,7 @@ func (s *search) round(ctx context.Context, form Form, from point, step float64)
 
 // state returns the problem of a round and the units of its gain, or nil if rounding or
 // overflow leave none.
-func (s *search) state(form Form, p *Plant, step float64) (problem.Problem, []float64) {
-	mu := positiveOr(s.Mu, searchMu)
+func (s *search) state(form Form, p *Plant, step, mu float64) (problem.Problem, []float64) {
 	if !isTame(p.a) || !(step > 0) {
 		return nil, nil
 	}

@@ -133,7 +133,7 @@ func (t *Truss) movingNodes(m *mechanics, mobility []float64) string {
 			}
 		}
 		if along != nil {
-			moving = append(moving, fmt.Sprintf("node %s (in %s)", t.NodeName(k), strings.Join(along, ", ")))
+			moving = append(moving, fmt.Sprintf("node %s (in %s)", t.nodeName(k), strings.Join(along, ", ")))
 		}
 	}
 	if len(moving) > mostListed {

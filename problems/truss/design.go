@@ -53,8 +53,10 @@ func (p *Problem) Verify(x []float64) (volume float64, err error) {
 	return design.Volume, p.check(design)
 }
 
+// slack is the share by which a design may miss a bound.
+const slack = 1e-4
+
 func (p *Problem) check(d Design) error {
-	const slack = 1e-4
 	switch {
 	case !(d.Compliance <= (1+slack)*p.options.Compliance):
 		return fmt.Errorf("the compliance is %.6g, above its bound %g", d.Compliance, p.options.Compliance)

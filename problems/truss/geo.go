@@ -45,8 +45,8 @@ func newGeoReader(text string) *geoReader {
 
 func (r *geoReader) truss() *Truss {
 	t := &Truss{Dimension: 2}
-	t.Nodes = make([]Node, r.integer("the number of nodes", 1, MaxNodes))
-	t.Bars = make([][2]int, r.integer("the number of bars", 1, MaxBars))
+	t.Nodes = make([]Node, r.integer("the number of nodes", 1, maxNodes))
+	t.Bars = make([][2]int, r.integer("the number of bars", 1, maxBars))
 	node := func(what string) int { return r.integer(what, 1, len(t.Nodes)) - 1 }
 
 	seen := map[int]bool{}
@@ -60,12 +60,12 @@ func (r *geoReader) truss() *Truss {
 		t.Bars[i] = [2]int{node("a bar's first node"), node("a bar's second node")}
 	}
 	r.integer("the number of load cases", 1, 1)
-	for range r.integer("the number of loaded nodes", 0, MaxNodes) {
+	for range r.integer("the number of loaded nodes", 0, maxNodes) {
 		load := &t.Nodes[node("a loaded node")].Load
 		load[0] += r.real("a load's x")
 		load[1] += r.real("a load's y")
 	}
-	for range r.integer("the number of supported nodes", 0, MaxNodes) {
+	for range r.integer("the number of supported nodes", 0, maxNodes) {
 		fixed := &t.Nodes[node("a supported node")].Fixed
 		for d := range 2 {
 			fixed[d] = r.integer("a support (0 fixed, 1 free)", 0, 1) == 0 || fixed[d]

@@ -19,8 +19,8 @@ func Grid(counts []int, size []float64, reach int) (*Truss, error) {
 	}
 	steps := [][3]int{{}}
 	for d, count := range counts {
-		if count < 2 || count > MaxNodes/len(steps) {
-			return nil, fmt.Errorf("a grid needs at least 2 nodes along each axis, and at most %d in all", MaxNodes)
+		if count < 2 || count > maxNodes/len(steps) {
+			return nil, fmt.Errorf("a grid needs at least 2 nodes along each axis, and at most %d in all", maxNodes)
 		}
 		if err := checkPositive("the grid's size in "+axes[d:d+1], size[d]); err != nil {
 			return nil, err
@@ -61,25 +61,32 @@ func (t *Truss) join(wanted func(p, q int) bool) error {
 			if !wanted(p, q) {
 				continue
 			}
-			if t.Bars = append(t.Bars, [2]int{p, q}); len(t.Bars) > MaxBars {
-				return fmt.Errorf("the ground structure has more than the limit of %d bars", MaxBars)
+			if t.Bars = append(t.Bars, [2]int{p, q}); len(t.Bars) > maxBars {
+				return fmt.Errorf("the ground structure has more than the limit of %d bars", maxBars)
 			}
 		}
 	}
 	return nil
 }
 
-// inSight reports whether no other node lies between two nodes.
-func (t *Truss) inSight(p, q int) bool {
+// joinInSight joins every two nodes that have no other between them.
+func (t *Truss) joinInSight() error {
 	const rounding = 1e-13
-	from, to := t.Nodes[p].At, t.Nodes[q].At
-	longest := distance(from, to) * (1 + rounding)
-	for k, node := range t.Nodes {
-		if k != p && k != q && distance(from, node.At)+distance(node.At, to) <= longest {
-			return false
+	apart := linalg.NewMatrix(len(t.Nodes), len(t.Nodes))
+	for p, from := range t.Nodes {
+		for q, to := range t.Nodes {
+			apart.Row(p)[q] = distance(from.At, to.At)
 		}
 	}
-	return true
+	return t.join(func(p, q int) bool {
+		fromQ, longest := apart.Row(q), apart.Row(p)[q]*(1+rounding)
+		for k, fromP := range apart.Row(p) {
+			if fromP+fromQ[k] <= longest && k != p && k != q {
+				return false
+			}
+		}
+		return true
+	})
 }
 
 func distance(p, q [3]float64) float64 {
@@ -126,7 +133,7 @@ func Cantilever(counts []int, reach int) (*Truss, error) {
 // and a tip half a unit beyond them that a load of 10 pushes towards the supports. With 8
 // panels it is the truss of section 7.2 of the PENLAB paper.
 func LacedColumn(panels int) (*Truss, error) {
-	if most := (MaxNodes - 3) / 2; panels < 1 || panels > most {
+	if most := (maxNodes - 3) / 2; panels < 1 || panels > most {
 		return nil, fmt.Errorf("a column has from 1 to %d panels, not %d", most, panels)
 	}
 	t, err := Grid([]int{panels + 1, 2}, []float64{float64(panels), 1}, 1)

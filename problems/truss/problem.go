@@ -116,7 +116,7 @@ func (p *Problem) state(compliance float64) {
 	for i, ends := range p.truss.Bars {
 		stiffness.Append(i, m.barStiffness(i))
 		s.X = append(s.X, problem.Bound{Upper: math.Inf(1), Strict: p.options.Buckling})
-		s.XNames = append(s.XNames, "bar from "+p.truss.NodeName(ends[0])+" to "+p.truss.NodeName(ends[1]))
+		s.XNames = append(s.XNames, "bar from "+p.truss.nodeName(ends[0])+" to "+p.truss.nodeName(ends[1]))
 	}
 	s.Blocks = []problem.Block{{Bound: problem.AtLeast(0), Const: linalg.SparseSym(m.n+1, border), Linear: stiffness}}
 	if p.options.Buckling {
@@ -133,9 +133,6 @@ func (p *Problem) state(compliance float64) {
 
 // Truss returns the ground structure.
 func (p *Problem) Truss() *Truss { return p.truss }
-
-// Options returns what a design must meet.
-func (p *Problem) Options() Options { return p.options }
 
 // Structure implements problem.Problem.
 func (p *Problem) Structure() (problem.Structure, error) { return p.structure, nil }

@@ -27,7 +27,7 @@ y = 0
 force = [0, -1]
 `
 	gridTOML = `grid = { nodes = [4, 4], size = [3, 1], reach = 3 }
-supports = [{ x = 0, y = 0 }, { x = 3, y = 0, fix = "y" }]
+supports = [{ x = 0, y = 0 }, { x = 3, y = 0, fix = "Y" }]
 loads = [{ y = 0.33333, force = [0, -1] }]
 `
 )

@@ -118,14 +118,14 @@ func (c *canvas) design(d Design) {
 		} else if d.Forces[i] < -noForce*largestForce {
 			colour = compressionColour
 		}
-		note := fmt.Sprintf("bar %d, from %s to %s: area %.4g, force %.4g", i+1, t.NodeName(ends[0]), t.NodeName(ends[1]), d.Areas[i], d.Forces[i])
+		note := fmt.Sprintf("bar %d, from %s to %s: area %.4g, force %.4g", i+1, t.nodeName(ends[0]), t.nodeName(ends[1]), d.Areas[i], d.Forces[i])
 		c.bar(i, nil, colour, max(thinnest, widestBar*d.Areas[i]/c.largestArea), note)
 		joined[ends[0]], joined[ends[1]] = true, true
 	}
 	for k := range t.Nodes {
 		if p := c.at(k, nil); joined[k] {
 			c.add(`<circle cx="%.1f" cy="%.1f" r="2.2" fill="white" stroke="%s" stroke-width="0.8"><title>node %s</title></circle>`,
-				p.x, p.y, inkColour, escape(t.NodeName(k)))
+				p.x, p.y, inkColour, escape(t.nodeName(k)))
 		}
 	}
 	c.loads()

@@ -83,8 +83,8 @@ func (r *tomlReader) readNodes(value any) error {
 	if err != nil {
 		return err
 	}
-	if len(places) < 2 || len(places) > MaxNodes {
-		return fmt.Errorf("want from 2 to %d nodes, got %d", MaxNodes, len(places))
+	if len(places) < 2 || len(places) > maxNodes {
+		return fmt.Errorf("want from 2 to %d nodes, got %d", maxNodes, len(places))
 	}
 	for _, key := range r.keys {
 		if len(key) < 2 || key[0] != "nodes" {
@@ -108,7 +108,7 @@ func (r *tomlReader) readNodes(value any) error {
 func (r *tomlReader) readBars(value any) error {
 	if value == "all" {
 		r.Bars = nil
-		return r.join(r.inSight)
+		return r.joinInSight()
 	}
 	if _, err := as[[]any](value, `"all", or a list of pairs such as [["a", "b"], ["b", "c"]]`); err != nil {
 		return err
@@ -128,8 +128,8 @@ func (r *tomlReader) readBars(value any) error {
 func (r *tomlReader) readSupport(item any) error {
 	fix := axes[:r.Dimension]
 	nodes, err := r.selection(item, field{"fix", func(v any) error {
-		if text, _ := v.(string); text != "" && strings.Trim(text, fix) == "" {
-			fix = text
+		if text, _ := v.(string); text != "" && strings.Trim(strings.ToLower(text), fix) == "" {
+			fix = strings.ToLower(text)
 			return nil
 		}
 		return fmt.Errorf(`want some of the letters %q, got %s`, fix, show(v))
@@ -211,7 +211,7 @@ func (r *tomlReader) node(value any) (int, error) {
 	if r.byName == nil {
 		r.byName = map[string]int{}
 		for k := range r.Nodes {
-			r.byName[r.NodeName(k)] = k
+			r.byName[r.nodeName(k)] = k
 		}
 	}
 	k, found := r.byName[name]

@@ -50,8 +50,8 @@ func eachItem(value any, read func(item any) error) error {
 		value = items
 	}
 	items, err := as[[]any](value, "a list in brackets")
-	if len(items) > MaxBars {
-		return fmt.Errorf("the list has more than the limit of %d items", MaxBars)
+	if len(items) > maxBars {
+		return fmt.Errorf("the list has more than the limit of %d items", maxBars)
 	}
 	for i, item := range items {
 		if err := read(item); err != nil {

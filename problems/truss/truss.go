@@ -14,8 +14,8 @@ import (
 
 // The limits of a truss. Stiffness matrices and Newton matrices are dense.
 const (
-	MaxNodes = 1000
-	MaxBars  = 10000
+	maxNodes = 1000
+	maxBars  = 10000
 )
 
 const axes = "xyz"
@@ -35,8 +35,8 @@ type Node struct {
 	Load  [3]float64
 }
 
-// NodeName returns the name of node k, or else k+1.
-func (t *Truss) NodeName(k int) string {
+// nodeName returns the name of node k, or else k+1.
+func (t *Truss) nodeName(k int) string {
 	if name := t.Nodes[k].Name; name != "" {
 		return name
 	}
@@ -60,8 +60,8 @@ func (t *Truss) validate() error {
 	switch {
 	case t.Dimension != 2 && t.Dimension != 3:
 		return fmt.Errorf("the dimension is %d, not 2 or 3", t.Dimension)
-	case len(t.Nodes) > MaxNodes || len(t.Bars) > MaxBars:
-		return fmt.Errorf("the truss has %d nodes and %d bars; the limits are %d and %d", len(t.Nodes), len(t.Bars), MaxNodes, MaxBars)
+	case len(t.Nodes) > maxNodes || len(t.Bars) > maxBars:
+		return fmt.Errorf("the truss has %d nodes and %d bars; the limits are %d and %d", len(t.Nodes), len(t.Bars), maxNodes, maxBars)
 	case len(t.Bars) == 0:
 		return errors.New("the truss has no bars")
 	}
@@ -69,7 +69,7 @@ func (t *Truss) validate() error {
 	for k, node := range t.Nodes {
 		for d := range t.Dimension {
 			if !isModerate(node.At[d]) || !isModerate(node.Load[d]) {
-				return fmt.Errorf("node %s has a coordinate or a load that is not a number of size at most %g", t.NodeName(k), largest)
+				return fmt.Errorf("node %s has a coordinate or a load that is not a number of size at most %g", t.nodeName(k), largest)
 			}
 			loaded = loaded || node.Load[d] != 0 && !node.Fixed[d]
 		}
@@ -79,7 +79,7 @@ func (t *Truss) validate() error {
 			return fmt.Errorf("bar %d joins nodes %d and %d, but there are %d nodes", i+1, ends[0]+1, ends[1]+1, len(t.Nodes))
 		}
 		if length, _ := t.axis(i); length < 1/largest {
-			return fmt.Errorf("bar %d, from node %s to node %s, has no length", i+1, t.NodeName(ends[0]), t.NodeName(ends[1]))
+			return fmt.Errorf("bar %d, from node %s to node %s, has no length", i+1, t.nodeName(ends[0]), t.nodeName(ends[1]))
 		}
 	}
 	if !loaded {

@@ -19,10 +19,8 @@ def plain(value: Any) -> object:
     """Describe an array as the Go test does, or give None for what labrun does not read."""
     if scipy.sparse.issparse(value):
         value = value.toarray()
-    if type(value) is not np.ndarray:
+    if type(value) is not np.ndarray or value.dtype.kind == "U":
         return None
-    if value.dtype.kind == "U":
-        return {"text": "".join(value.flat)} if value.size <= 1 else None
     items = value.flatten(order="F")
     if value.dtype.names:
         return {"items": [{"fields": {n: plain(item[n]) for n in value.dtype.names}} for item in items]}
