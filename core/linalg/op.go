@@ -15,7 +15,7 @@ const (
 	Transposed Op = true
 )
 
-// Kernel names the instruction set in use: "avx512", "avx2" or "portable".
+// Kernel names the instruction set in use: "avx512", "avx2", "neon" or "portable".
 func Kernel() string { return kernel.Active.String() }
 
 // shape returns the rows and columns of op(m).

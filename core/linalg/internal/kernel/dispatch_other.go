@@ -2,12 +2,6 @@
 
 package kernel
 
-// Best returns the fastest path that this processor can run.
-func Best() Path { return Portable }
-
-// Run carries out the operation.
-func (s *Strip) Run() { stripPortable(s) }
-
 // Copy copies a rows×cols block.
 func Copy(rows, cols int, src *float64, srcRow int, dst *float64, dstRow int) {
 	copyPortable(rows, cols, src, srcRow, dst, dstRow)

@@ -1,9 +1,12 @@
-// Package kernel holds the innermost loops of package linalg, in assembly for AVX2
-// and AVX-512 and in Go for all other processors. It checks no bounds: its caller
+// Package kernel holds the innermost loops of package linalg, in assembly for AVX2,
+// AVX-512 and NEON and in Go for all other processors. It checks no bounds: its caller
 // does. Strides count numbers, not bytes.
 package kernel
 
-import "unsafe"
+import (
+	"runtime"
+	"unsafe"
+)
 
 //go:generate go run -C generate .
 
@@ -15,9 +18,16 @@ const (
 	Portable Path = iota
 	AVX2
 	AVX512
+
+	NEON = Portable + 1 // on arm64, in place of the two above; it serves only Strip
 )
 
-func (p Path) String() string { return [...]string{"portable", "avx2", "avx512"}[p] }
+func (p Path) String() string {
+	if runtime.GOARCH == "arm64" && p == NEON {
+		return "neon"
+	}
+	return [...]string{"portable", "avx2", "avx512"}[p]
+}
 
 // Active is the path in use. Tests may lower it while no kernel runs.
 var Active = Best()

@@ -30,20 +30,27 @@ type Strip struct {
 	Solve bool
 }
 
-// stripPortable works on two columns at a time, so that the sums fit in registers.
-func stripPortable(s *Strip) {
-	for panel, first := 0, 0; first < s.Cols; panel, first = panel+1, first+TileCols() {
+func stripPortable(s *Strip) { s.panelsFrom(0) }
+
+// panelsFrom works on two columns at a time, so that the sums fit in registers.
+func (s *Strip) panelsFrom(panel int) {
+	for first := panel * TileCols(); first < s.Cols; panel, first = panel+1, first+TileCols() {
 		for j := first; j < min(first+TileCols(), s.Cols); j += 2 {
 			cols := min(2, s.Cols-j)
 			sums := s.twoColumns(panel*s.BPanel+j-first, cols-1)
 			for col := range cols {
-				if s.Solve {
-					s.substitute(j+col, &sums[col])
-				} else {
-					s.update(j+col, &sums[col])
-				}
+				s.finish(j+col, &sums[col])
 			}
 		}
+	}
+}
+
+// finish sets column j of C, given that of A·B.
+func (s *Strip) finish(j int, sums *[4]float64) {
+	if s.Solve {
+		s.substitute(j, sums)
+	} else {
+		s.update(j, sums)
 	}
 }
 
