@@ -102,6 +102,14 @@ func formatOf(src *source) (format, error) {
 	return format{}, fmt.Errorf("%s: it holds no problem; want %s", src.path, describeAll(candidates, ", or "))
 }
 
+func knownEndings() (endings []string) {
+	for _, f := range formats {
+		endings = append(endings, f.endings...)
+	}
+	slices.Sort(endings)
+	return slices.Compact(endings)
+}
+
 func describeAll(list []format, separator string) string {
 	var words []string
 	for _, f := range list {

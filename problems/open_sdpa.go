@@ -1,6 +1,9 @@
 package problems
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/problems/sdpa"
 )
@@ -16,5 +19,9 @@ func openSDPA(src *source, _ Options) (problem.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return sdpa.Parse(src.path, text)
+	p, err := sdpa.Parse(src.path, text)
+	if _, ending := splitName(src.path); err != nil && ending == "" {
+		err = fmt.Errorf("%w (it was read as SDPA, since its name ends in none of %s)", err, strings.Join(knownEndings(), " "))
+	}
+	return p, err
 }

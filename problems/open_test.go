@@ -3,6 +3,7 @@ package problems_test
 import (
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -38,6 +39,16 @@ func TestName(t *testing.T) {
 		if got := problems.Name(path); got != want {
 			t.Errorf("%s has the name %q, want %q", path, got, want)
 		}
+	}
+}
+
+func TestAnUnknownEndingIsExplained(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "model.txt")
+	if err := os.WriteFile(path, []byte("g3 1 1 0\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := problems.Open(path); !strings.Contains(fmt.Sprint(err), "read as SDPA") || !strings.Contains(fmt.Sprint(err), " .nl") {
+		t.Errorf("the error is %v", err)
 	}
 }
 

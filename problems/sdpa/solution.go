@@ -106,15 +106,18 @@ func readPoint(s *scanner, variables int) ([]float64, error) {
 		return nil, s.errorf("a solution starts with the values of x (CSDP's format) or with { (JSON), not with %+q", s.field())
 	}
 	x := make([]float64, 0, variables)
-	for s.moreOnLine() {
+	count := 0
+	for ; s.moreOnLine(); count++ {
 		value, err := s.float()
 		if err != nil {
 			return nil, err
 		}
-		x = append(x, value)
+		if count < variables {
+			x = append(x, value)
+		}
 	}
-	if len(x) != variables {
-		return nil, s.errorf("the solution does not fit the problem: this line has %d values of x for %d variables", len(x), variables)
+	if count != variables {
+		return nil, s.errorf("the solution does not fit the problem: this line has %d values of x for %d variables", count, variables)
 	}
 	return x, nil
 }

@@ -52,7 +52,15 @@ func Parse(name string, text []byte, p *problem.Checked) (problem.Solution, erro
 
 // readVector takes an empty array as absent.
 func readVector(d jsonwalk.Decoder, key string, length int, counted string) ([]float64, error) {
-	values, err := d.Numbers(key, nil)
+	var values []float64
+	err := d.Array(key, func() error {
+		if len(values) > 2*length+100 { // counting on would take long in a huge file
+			return d.Errorf("the solution does not fit the problem: %s has far too many values for %d %s", key, length, counted)
+		}
+		value, err := d.Number(key)
+		values = append(values, value)
+		return err
+	})
 	if err == nil && len(values) != 0 && len(values) != length {
 		err = d.Errorf("the solution does not fit the problem: %s has %d values for %d %s", key, len(values), length, counted)
 	}

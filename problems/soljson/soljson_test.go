@@ -135,6 +135,7 @@ func FuzzParse(f *testing.F) {
 			if err := sample.CheckSolution(s); err != nil {
 				t.Fatal(err)
 			}
+			wantSolution(t, strings.ReplaceAll(text, "[[", "[ ["), s) // a blank turns the shortcut for entries off
 		} else if !strings.HasPrefix(err.Error(), "s.json: line ") {
 			t.Fatalf("the error names no place: %v", err)
 		}

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -41,30 +42,29 @@ func Read(path string) ([]byte, error) {
 // ReadRaw returns the bytes of a file, gunzipped if they start as gzip does.
 func ReadRaw(path string) ([]byte, error) { return readRaw(path, MaxSize) }
 
+var errTooLong = errors.New("too long")
+
 func readRaw(path string, limit int64) ([]byte, error) {
 	data, err := readStored(path, limit)
-	if err != nil {
-		return nil, err
-	}
-	if int64(len(data)) > limit {
+	if errors.Is(err, errTooLong) {
 		return nil, tooLarge(path, limit)
 	}
-	if !bytes.HasPrefix(data, []byte(gzipMagic)) {
-		return data, nil
+	if err != nil || !bytes.HasPrefix(data, []byte(gzipMagic)) {
+		return data, err
 	}
 	plausible := max(alwaysPlausible, mostExpansion*int64(len(data)))
 	switch data, err = gunzip(data, min(limit, plausible)); {
+	case errors.Is(err, errTooLong) && limit <= plausible:
+		return nil, tooLarge(path, limit)
+	case errors.Is(err, errTooLong):
+		return nil, fmt.Errorf("%s: the gzip data expand more than %d times; if that is right, gunzip the file first", path, mostExpansion)
 	case err != nil:
 		return nil, fmt.Errorf("%s: damaged gzip data: %w", path, err)
-	case int64(len(data)) > limit:
-		return nil, tooLarge(path, limit)
-	case int64(len(data)) > plausible:
-		return nil, fmt.Errorf("%s: the gzip data expand more than %d times; if that is right, gunzip the file first", path, mostExpansion)
 	}
 	return data, nil
 }
 
-// readStored returns at most limit+1 bytes of a file, which may be a pipe.
+// readStored reads a file, which may be a pipe.
 func readStored(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -76,26 +76,44 @@ func readStored(path string, limit int64) ([]byte, error) {
 		return nil, err
 	}
 	if info.Size() > limit {
-		return nil, tooLarge(path, limit)
+		return nil, errTooLong
 	}
-	return readAtMost(file, info.Size(), limit+1)
+	return readAtMost(file, info.Size(), limit)
 }
 
-// gunzip returns at most limit+1 bytes.
 func gunzip(data []byte, limit int64) ([]byte, error) {
 	reader, err := gzip.NewReader(bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}
-	// The last four bytes claim the size, which saves growing the buffer.
+	// The last four bytes claim the size, which saves joining pieces.
 	claimed := int64(binary.LittleEndian.Uint32(data[len(data)-4:]))
-	return readAtMost(reader, min(claimed, limit, mostExpansion*int64(len(data))), limit+1)
+	return readAtMost(reader, min(claimed, limit, mostExpansion*int64(len(data))), limit)
 }
 
-func readAtMost(r io.Reader, expected, most int64) ([]byte, error) {
-	buffer := bytes.NewBuffer(make([]byte, 0, expected+bytes.MinRead))
-	_, err := buffer.ReadFrom(io.LimitReader(r, most))
-	return buffer.Bytes(), err
+// readAtMost reads in pieces, so that content which proves too long has taken no more memory than the limit.
+func readAtMost(r io.Reader, expected, limit int64) ([]byte, error) {
+	var pieces [][]byte
+	for total, size := int64(0), expected+1; total <= limit; size = min(total+4096, limit+1-total) {
+		piece, filled := make([]byte, size), 0
+		var err error
+		for filled < len(piece) && err == nil {
+			var n int
+			n, err = r.Read(piece[filled:])
+			filled += n
+		}
+		pieces, total = append(pieces, piece[:filled]), total+int64(filled)
+		switch {
+		case err == nil || total > limit:
+		case !errors.Is(err, io.EOF):
+			return nil, err
+		case len(pieces) == 1:
+			return pieces[0], nil
+		default:
+			return bytes.Join(pieces, nil), nil
+		}
+	}
+	return nil, errTooLong
 }
 
 func tooLarge(path string, limit int64) error {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -76,6 +77,23 @@ func TestSizeLimitHoldsBeforeAndAfterGunzip(t *testing.T) {
 			t.Errorf("over the limit: the error is %v", err)
 		}
 	}
+}
+
+func FuzzGunzip(f *testing.F) {
+	f.Add([]byte(gzipped("1 2 3\n")))
+	f.Add([]byte(gzipped(strings.Repeat("1", 5000)) + gzipped("2")))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		const limit = 6000
+		var want []byte
+		reader, wantErr := gzip.NewReader(bytes.NewReader(data))
+		if wantErr == nil {
+			want, wantErr = io.ReadAll(io.LimitReader(reader, limit+1))
+		}
+		got, err := gunzip(data, limit)
+		if refuse := wantErr != nil || len(want) > limit; refuse != (err != nil) || !refuse && !bytes.Equal(got, want) {
+			t.Errorf("got %d bytes and the error %v, want %d and %v", len(got), err, len(want), wantErr)
+		}
+	})
 }
 
 func FuzzNormalize(f *testing.F) {

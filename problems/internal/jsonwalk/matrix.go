@@ -50,6 +50,9 @@ func (d Decoder) appendNumber(what string, values *[]float64, limit int) error {
 
 // Entries reads one triangle of a symmetric matrix as [row, column, value], counted from 1.
 func (d Decoder) Entries(what string, order int) ([]linalg.Entry, error) {
+	if entries, ok := orderedEntries(d.text[d.ahead().base:], order); ok {
+		return entries, d.Skip()
+	}
 	var entries []linalg.Entry
 	var fields []float64
 	seen := map[[2]int32]bool{}
