@@ -7,6 +7,7 @@ import (
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/amplsolver"
+	"github.com/labrun-opt/labrun/internal/version"
 )
 
 const amplFlag = "-AMPL"
@@ -24,7 +25,7 @@ func answerAMPL(ctx context.Context, catalog *components.Catalog, stub string, a
 	if err != nil {
 		return err
 	}
-	if err := reply.Save("labrun " + version); err != nil {
+	if err := reply.Save("labrun " + version.Number); err != nil {
 		return unsuccessful{err}
 	}
 	_, _ = io.WriteString(log, reply.Details) // the reply holds the same text

@@ -7,6 +7,7 @@ import (
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/runner"
+	"github.com/labrun-opt/labrun/internal/version"
 )
 
 func newJobCommand(catalog *components.Catalog) *cobra.Command {
@@ -43,5 +44,5 @@ func newTaskCommand(*components.Catalog) *cobra.Command {
 
 func thisLabrun() (runner.Labrun, error) {
 	path, err := os.Executable()
-	return runner.Labrun{Path: path, Version: versionText()}, err
+	return runner.Labrun{Path: path, Version: version.Full()}, err
 }

@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/version"
 	"github.com/labrun-opt/labrun/problems/generate"
 	"github.com/labrun-opt/labrun/problems/sdpa"
 )
@@ -158,6 +159,7 @@ func TestBadUsageExitsWith2AndSaysWhy(t *testing.T) {
 		"good.toml typo.toml":                  "one experiment file",
 		"good.toml --jobs 0":                   "--jobs",
 		"good.toml --out tiny.dat-s":           "cannot use tiny.dat-s for the results",
+		"completion csh":                       "bash, zsh",
 		"solve":                                "one problem file",
 		"solve absent.dat-s --json":            "absent.dat-s",
 		"solve \x1b[2J":                        `\x1b[2J`,
@@ -187,7 +189,7 @@ func TestBadUsageExitsWith2AndSaysWhy(t *testing.T) {
 
 func TestVersionAndComponents(t *testing.T) {
 	w := newWorkspace(t)
-	if got := w.run("-v"); got.code != 0 || !strings.HasPrefix(got.stdout, "labrun "+version) {
+	if got := w.run("-v"); got.code != 0 || !strings.HasPrefix(got.stdout, "labrun "+version.Number) {
 		t.Errorf("got %+v", got)
 	}
 	listed := fmt.Sprint(w.object(w.run("components", "--json"), 0))

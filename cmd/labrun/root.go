@@ -4,17 +4,15 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/internal/version"
 	"github.com/labrun-opt/labrun/problems"
 )
-
-const version = "0.1.0"
 
 var subcommands = []func(*components.Catalog) *cobra.Command{
 	newInitCommand, newSolveCommand, newComponentsCommand, newReportCommand, newDiffCommand, newFetchCommand,
@@ -30,8 +28,8 @@ func newRootCommand(catalog *components.Catalog) *cobra.Command {
 		Long: "labrun solves nonlinear and semidefinite programs with a solver whose parts can be swapped.\n" +
 			"Given an experiment file, it runs every variant on every problem and reports.\n" +
 			"AMPL, Pyomo and JuMP call it as \"labrun STUB -AMPL\"; \"labrun -=\" lists their options.",
-		Example:       "  labrun experiments/quickstart.toml\n  labrun study.toml --dry-run\n  labrun study.toml --slurm\n  labrun solve theta1.dat-s",
-		Version:       versionText(),
+		Example:       "  labrun solve example:correlation\n  labrun init study.toml\n  labrun study.toml --jobs 4\n  labrun study.toml --slurm",
+		Version:       version.Full(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		Args:          checkExperimentArgument,
@@ -43,6 +41,7 @@ func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	for _, newCommand := range subcommands {
 		root.AddCommand(newCommand(catalog))
 	}
+	addCompletions(root, catalog)
 	return root
 }
 
@@ -91,16 +90,4 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 		}
 	}
 	return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
-}
-
-// versionText adds the commit if the binary was built in a checkout.
-func versionText() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		for _, setting := range info.Settings {
-			if setting.Key == "vcs.revision" {
-				return fmt.Sprintf("%s (commit %.12s)", version, setting.Value)
-			}
-		}
-	}
-	return version
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -106,13 +107,26 @@ func TestInterruptReturnsAndSavesTheBestPoint(t *testing.T) {
 	}
 }
 
-func TestAwkwardSDPAFiles(t *testing.T) {
-	tried := 0
-	for _, file := range testenv.AwkwardFiles(t) {
-		if !strings.Contains(file.Name, ".dat") {
-			continue
+func TestPathsMayHaveSpacesAndAccents(t *testing.T) {
+	w := newWorkspace(t)
+	w.must(os.Mkdir(filepath.Join(w.folder, "mes données"), 0o777))
+	w.write("mes données/essai n°1.dat-s", tiny)
+	w.write("mes données/Kočvara 2.nl", nlFile(5, free, quartic, "2 1"))
+	for file, saved := range map[string]string{"essai n°1.dat-s": "résultat 1.sol", "Kočvara 2.nl": "výsledek 2.json"} {
+		file, saved = "mes données/"+file, "mes données/"+saved
+		cold := w.object(w.run("solve", file, "--json", "--solution", saved, "--trace", saved+" é.csv"), 0)
+		warm := w.object(w.run("solve", file, "--json", "--start", saved), 0)
+		if !w.exists(saved+" é.csv") || warm["newton_steps"].(float64) >= cold["newton_steps"].(float64) {
+			t.Errorf("%s: first %v, then %v", file, cold, warm)
 		}
-		tried++
+	}
+	if got := w.run("mes données/Kočvara 2", "-AMPL"); got.code != 0 || !w.exists("mes données/Kočvara 2.sol") {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestEveryAwkwardFileGetsItsExactVerdict(t *testing.T) {
+	for _, file := range testenv.AwkwardFiles(t) {
 		t.Run(file.Name, func(t *testing.T) {
 			w := newWorkspace(t)
 			got := w.run("solve", file.Path, "--json", "--quiet")
@@ -126,7 +140,7 @@ func TestAwkwardSDPAFiles(t *testing.T) {
 				if file.Name == "unattained.dat-s" {
 					tolerance = 1e-3
 				}
-				if result := w.object(got, 0); !near(result["objective"], file.Objective, tolerance) {
+				if result := w.object(got, 0); result["status"] != file.Expect || !near(result["objective"], file.Objective, tolerance) {
 					t.Errorf("got %v, want %g", result["objective"], file.Objective)
 				}
 			default:
@@ -135,8 +149,5 @@ func TestAwkwardSDPAFiles(t *testing.T) {
 				}
 			}
 		})
-	}
-	if tried == 0 {
-		t.Error("no SDPA file is listed")
 	}
 }

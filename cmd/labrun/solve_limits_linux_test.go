@@ -1,0 +1,80 @@
+package main
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// writeRepeated writes a gzip file of a head and then about that many mebibytes of one text.
+func (w workspace) writeRepeated(name, head, text string, mebibytes int) {
+	member := func(content string) string {
+		var b bytes.Buffer
+		packer := gzip.NewWriter(&b)
+		_, err := packer.Write([]byte(content))
+		w.must(errors.Join(err, packer.Close()))
+		return b.String()
+	}
+	w.write(name, member(head)+strings.Repeat(member(strings.Repeat(text, 1<<20/len(text))), mebibytes))
+}
+
+func nlHeader(variables int) string {
+	return fmt.Sprintf("g3 1 1 0\n%d 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n", variables)
+}
+
+// nlOverAll has an objective of an operator and then each variable in the given format.
+func nlOverAll(n int, operator, operand, end string) string {
+	text := []byte(nlHeader(n) + "O0 0\n" + operator)
+	for j := range n {
+		text = fmt.Appendf(text, operand, j)
+	}
+	return string(text) + end + "b\n" + strings.Repeat("3\n", n)
+}
+
+func TestSolveRefusesWhatIsPastItsLimitsUnderACap(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("sparse.dat-s", "")
+	w.must(os.Truncate(filepath.Join(w.folder, "sparse.dat-s"), 2<<30+1))
+	w.writeRepeated("bomb.dat-s.gz", "", " ", 4000)
+	w.writeRepeated("bomb.nl.gz", nlHeader(1), "\n", 40)
+	w.write("order.dat-s", "1\n1\n100001\n1\n")
+	w.write("rows.dat-s", "1\n1\n-2000000000\n1\n")
+	w.write("variables.dat-s", "2000000000\n1\n1\n1\n")
+	w.write("variables.nl", nlHeader(2_000_000_000))
+	w.write("sum.nl", nlOverAll(30_000, "o44\no54\n30000\n", "v%d\n", ""))
+	w.write("product.nl", nlOverAll(30_000, "", "o2\nv%d\n", "n1\n"))
+	w.write("nested.json", `{"x":`+strings.Repeat("[", 1_000_000))
+	w.writeRepeated("long.sol.gz", "", "0 ", 30)
+	w.write("long.json", `{"x":[`+strings.Repeat("0,", 5_000_000)+"0]}")
+	for _, c := range []struct {
+		args, cause string
+		mebibytes   int
+	}{
+		{"sparse.dat-s", "larger than the limit of 2048 MiB", 256},
+		{"bomb.dat-s.gz", "expand more than 100 times", 768},
+		{"bomb.nl.gz", "expand more than 100 times", 256},
+		{"order.dat-s", "the limit on its order is 100000", 256},
+		{"rows.dat-s", "would be empty", 256},
+		{"variables.dat-s", "too few costs", 256},
+		{"variables.nl", "the header announces 2000000000 variables", 256},
+		{"sum.nl", "more than 67108864 nonzero entries", 256},
+		{"product.nl", "more than 67108864 nonzero entries", 1280},
+		{"tiny.dat-s --start nested.json", "exceeded max depth", 256},
+		{"tiny.dat-s --start long.sol.gz", "values of x for 2 variables", 256},
+		{"tiny.dat-s --start long.json", "too many values", 256},
+	} {
+		// The cap is on writable memory and on processor seconds, so a busy machine does not meet it.
+		cmd := exec.Command("sh", "-c", fmt.Sprintf(`ulimit -d %d && ulimit -t 5 && exec "$0" solve %s`, c.mebibytes<<10, c.args), binary)
+		cmd.Dir, cmd.Env = w.folder, append(os.Environ(), "GOMAXPROCS=2")
+		output, err := cmd.CombinedOutput()
+		if cmd.ProcessState.ExitCode() != exitBadInput || !bytes.HasPrefix(output, []byte("labrun: ")) || !bytes.Contains(output, []byte(c.cause)) {
+			t.Errorf("%s: %v: %.400s", c.args, err, output)
+		}
+	}
+}
