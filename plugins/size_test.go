@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/labrun-opt/labrun/core"
@@ -52,27 +53,38 @@ func wantUnchanged(t *testing.T, restriction registry.Spec, order int) {
 	}
 }
 
-// BenchmarkOverhead reports the time with a component served over that with it in process.
-// The two take turns, and each is represented by its least time, which noise affects least.
+// BenchmarkOverhead reports, in percent, what serving one component adds to the multiplier method. The
+// solves take turns, and each is represented by its least time, which noise affects least. Transport
+// is measured within a solve and set against the rest of it, so it is steadier than the total.
 func BenchmarkOverhead(b *testing.B) {
 	_, catalog := start(b, self, plugins.Usual)
+	local, remote := servedPipeline("penalty=log", "linesearch=exact", "matrix_penalty=reciprocal", "linsolve=auto")
 	for _, name := range []string{"theta3", "maxG11"} {
-		p := must(problems.Open(testenv.Shared(b, "data", "sdp", "sdplib", name+".dat-s.gz")))
-		for _, setting := range []string{"penalty=log", "linesearch=exact", "matrix_penalty=reciprocal", "linsolve=auto"} {
-			local, remote := servedPipeline(setting)
-			b.Run(name+"/"+setting, func(b *testing.B) {
-				var seconds [2][]float64
-				for b.Loop() {
-					for i, settings := range [][]string{local, remote} {
-						got := solve(b.Context(), catalog, p, append(settings, "method=multiplier")...)
-						if got.Status != core.Optimal {
-							b.Fatal(got.Status, got.err)
-						}
-						seconds[i] = append(seconds[i], got.Seconds)
+		b.Run(name, func(b *testing.B) {
+			p := must(problems.Open(testenv.Shared(b, "data", "sdp", "sdplib", name+".dat-s.gz")))
+			best := make([]*outcome, len(local)+1) // the last has nothing served
+			for b.Loop() {
+				for i := range best {
+					settings := slices.Clone(local)
+					if i < len(remote) {
+						settings[i] = remote[i]
+					}
+					got := solve(b.Context(), catalog, p, append(settings, "method=multiplier")...)
+					if got.Status != core.Optimal {
+						b.Fatal(got.Status, got.err)
+					}
+					if best[i] == nil || got.Seconds < best[i].Seconds {
+						best[i] = got
 					}
 				}
-				b.ReportMetric(slices.Min(seconds[1])/slices.Min(seconds[0]), "served/local")
-			})
-		}
+			}
+			b.ReportMetric(0, "ns/op")
+			for i, setting := range local {
+				slot, _, _ := strings.Cut(setting, "=")
+				transport := best[i].timing(slot).Transport
+				b.ReportMetric(100*(best[i].Seconds/best[len(local)].Seconds-1), slot+"-total-%")
+				b.ReportMetric(100*transport/(best[i].Seconds-transport), slot+"-transport-%")
+			}
+		})
 	}
 }

@@ -89,12 +89,14 @@ func BenchmarkRunnerWith10000Runs(parent *testing.B) {
 	e, err := experiment.Load(b.Context(), b.path("e.toml"), components.Builtin())
 	b.must(err)
 	random := rand.New(rand.NewPCG(1, 1))
-	for _, entry := range runner.NewPlan(b.Context(), e, runner.Labrun{Path: binary}).Entries {
+	plan := runner.NewPlan(b.Context(), e, runner.Labrun{Path: binary})
+	for _, entry := range plan.Entries {
 		folder, result := b.path("results/e/"+entry.Folder), one.Runs[0].Result
 		result.Seconds, result.NewtonSteps = record.Number(0.1+random.ExpFloat64()), 10+random.IntN(90)
 		b.must(store.WriteResult(folder, result))
 		b.must(os.WriteFile(filepath.Join(folder, store.TraceFile), trace, 0o666))
 	}
+	b.must(store.WriteManifest(b.path("results/e"), plan.Manifest))
 
 	b.ReportMetric(0, "ns/op")
 	report := func(name string, c cost) {
