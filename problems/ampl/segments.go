@@ -16,6 +16,12 @@ const (
 // models often write 1e20 for infinity.
 const noBound = 1e19
 
+// The graph starts with room for the operands of a usual file of its size, up to a bound.
+const (
+	bytesPerOperand = 7
+	mostReserved    = 1 << 22
+)
+
 // model is the content of a .nl file.
 type model struct {
 	header
@@ -59,6 +65,7 @@ func parse(data []byte) (*model, error) {
 		goals:  make([]function, h.objectives),
 		start:  make([]float64, h.variables),
 	}
+	p.graph.Grow(min(len(data)/bytesPerOperand, mostReserved))
 	p.definitions = make([]part, h.defined)
 	for p.remaining() > 0 {
 		p.segment()

@@ -76,6 +76,11 @@ func NewGraph(variables int) *Graph {
 	return g
 }
 
+// Grow makes room for about that many operands, which saves copying as the graph is built.
+func (g *Graph) Grow(operands int) {
+	g.operands, g.nodes = slices.Grow(g.operands, operands), slices.Grow(g.nodes, operands/2)
+}
+
 // Variable returns variable j, counted from 0. It panics if there is none.
 func (g *Graph) Variable(j int) Expr {
 	if j < 0 || j >= g.variables {

@@ -25,6 +25,7 @@ func (c *compiler) planHessian() bool {
 	if !c.postBends(in) {
 		return false
 	}
+	c.adjoints.products = make([]product, 0, shortTerms*len(in.letters))
 	for _, v := range slices.Backward(c.junctions) {
 		if in.last[v] == 0 {
 			continue

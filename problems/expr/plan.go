@@ -122,6 +122,8 @@ func (c *compiler) planGradients() bool {
 		c.gradient[1+j] = span{c.poolSize + j, c.poolSize + j + 1}
 		c.index = append(c.index, j)
 	}
+	c.affine.gradients.products = make([]product, 0, c.varyingLinks)
+	c.varying.gradients.products = make([]product, 0, 2*(len(c.links)-c.varyingLinks))
 	c.units = span{c.poolSize, int32(len(c.index))}
 	for _, v := range c.junctions {
 		p := &c.stageOf(v).gradients
