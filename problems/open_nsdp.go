@@ -51,7 +51,7 @@ func modelFormat(what string, read func(*source) ([]byte, error)) format {
 			if err != nil {
 				return nil, err
 			}
-			return parsed.Files(), nil
+			return parsed.Files()
 		},
 	}
 }

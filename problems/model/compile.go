@@ -2,7 +2,6 @@ package model
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -20,7 +19,7 @@ type compiler struct {
 	blocks []block
 	// functions are the objective, the rows g, and then the blocks' nonlinear entries.
 	functions []expr.Expr
-	warnings  []*Error
+	warnings  []error
 	warned    map[Place]bool
 }
 
@@ -64,9 +63,10 @@ func (m *Model) compile() (*Problem, error) {
 // addConstraints begins with the strict bounds on variables, as nothing may be evaluated
 // outside them.
 func (c *compiler) addConstraints(start []float64) error {
-	matrices := make([]*Expr, len(c.constraints))
+	matrices := make([]candidate, len(c.constraints))
 	for k, constraint := range c.constraints {
-		if matrices[k] = constraint.difference; constraint.strict && !constraint.relation.isSemidefinite() {
+		matrices[k] = candidate{constraint.difference, !constraint.relation.isSemidefinite()}
+		if constraint.strict && matrices[k].entrywise {
 			if err := c.addEntrywise(k, false); err != nil {
 				return err
 			}
@@ -76,7 +76,7 @@ func (c *compiler) addConstraints(start []float64) error {
 		}
 	}
 	for _, a := range c.logDets {
-		matrices = append(matrices, a.Expr)
+		matrices = append(matrices, candidate{Expr: a.Expr})
 	}
 	asymmetries, err := c.checkSymmetry(matrices, c.inside(start))
 	if err != nil {
@@ -102,7 +102,7 @@ func (c *compiler) addConstraint(k int, asymmetry error) error {
 		case errors.Is(asymmetry, errUndefined):
 			return constraint.errorf(k, "cannot be checked for symmetry: %v", asymmetry)
 		case asymmetry != nil:
-			return constraint.errorf(k, "is not symmetric: %v; write M + M' if the symmetric part of M is meant", asymmetry)
+			return constraint.errorf(k, "is not symmetric: %v; declare a variable symmetric, or write (M + M')/2 for the symmetric part of M", asymmetry)
 		case constraint.rows == 1 && !constraint.strict:
 			return c.addEntrywise(k, false)
 		}
@@ -128,11 +128,6 @@ func (c *compiler) warn(k int, format string, args ...any) {
 	if !c.warned[key] {
 		c.warned[key], c.warnings = true, append(c.warnings, c.constraints[k].errorf(k, format, args...))
 	}
-}
-
-// inside moves x inside the strict bounds, as a solver does with a start.
-func (c *compiler) inside(x []float64) []float64 {
-	return problem.Structure{X: bounds(c.x)}.Inside(x, 1e-2)
 }
 
 func bounds(rows []row) []problem.Bound {
@@ -188,7 +183,7 @@ func (c *compiler) assemble(s problem.Structure) (*Problem, error) {
 	if s.Class == problem.Quadratic && !convex.Objective(p, p.structure) {
 		p.structure.Class = problem.Nonlinear
 	}
-	c.warnIfUndefined(p.workspace().Values(c.inside(s.Start)))
+	c.settleStart(p)
 	p.warnings, p.work = c.warnings, nil
 	return p, nil
 }
@@ -202,18 +197,4 @@ func (c *compiler) class() problem.Class {
 		return problem.Quadratic
 	}
 	return problem.Linear
-}
-
-// warnIfUndefined does not refuse, as a solve may be given another start.
-func (c *compiler) warnIfUndefined(values []float64) {
-	const advice = `is not defined at the start; give its variables a start, as in "var x = 1", and keep them in its domain with a strict bound`
-	switch function := slices.IndexFunc(values, math.IsNaN); {
-	case function == 0:
-		c.warnings = append(c.warnings, errorAt(c.objective.place, "the objective %s", advice))
-	case function > len(c.g):
-		b := c.blocks[slices.IndexFunc(c.blocks, func(b block) bool { return function < b.first+len(b.nonlinear) })]
-		c.warn(b.constraint, advice)
-	case function > 0:
-		c.warn(int(c.g[function-1].claimant().constraint), advice)
-	}
 }

@@ -61,17 +61,41 @@ func (c Constraint) Strict() Constraint {
 func (m *Model) Require(label string, c Constraint) {
 	c.label, c.place = label, m.place
 	err := cmp.Or(m.own(c.left), m.own(c.right))
+	if err == nil && c.relation.isSemidefinite() && m.boundsVariable(c) {
+		c.relation = c.relation[:1] + "=" // a solver moves the start inside a strict bound of this kind
+	}
 	if err == nil && c.relation.isSemidefinite() {
 		err = c.prepareSemidefinite()
 	} else if err == nil {
 		err = c.prepareEntrywise()
 	}
-	if err == nil && label != "" && c.rows*c.cols > maxPositions {
-		err = fmt.Errorf("a constraint with a label has at most %d entries, but this is %d×%d", maxPositions, c.rows, c.cols)
+	if err == nil {
+		err = m.usage.add(c.usage())
 	}
 	if m.fail(err); err == nil {
 		m.constraints = append(m.constraints, c)
 	}
+}
+
+func (c *Constraint) usage() (u usage) {
+	fills := func(a *Expr) bool { return a.isScalar() && a.Stored() > 0 }
+	u.constraintEntries = max(c.left.Stored(), c.right.Stored(), c.rows)
+	if !c.relation.isSemidefinite() && (fills(c.left) || fills(c.right)) {
+		u.constraintEntries = c.rows * c.cols
+	}
+	if c.label != "" {
+		u.shown = c.rows * c.cols
+	}
+	return u
+}
+
+// boundsVariable reports whether the sides are one unknown and one number.
+func (m *Model) boundsVariable(c Constraint) bool {
+	if c.left.IsConstant() {
+		c.left, c.right = c.right, c.left
+	}
+	_, isVariable := m.graph.VariableOf(c.left.at(0, 0))
+	return isVariable && c.left.isScalar() && c.right.isScalar() && c.right.IsConstant()
 }
 
 func (c *Constraint) prepareEntrywise() error {
@@ -85,9 +109,6 @@ func (c *Constraint) prepareEntrywise() error {
 	if c.rows, c.cols = p.rows, p.cols; p.rows == p.cols && p.rows > 1 {
 		c.difference = c.left.Sub(c.right)
 		return c.difference.err
-	}
-	if !isZero(p.a.fill) || !isZero(p.b.fill) {
-		return checkSize(p.rows, p.cols, p.rows*p.cols)
 	}
 	return nil
 }

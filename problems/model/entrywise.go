@@ -38,16 +38,6 @@ func (a *Expr) DivElem(b *Expr) *Expr {
 // PowElem returns the entrywise power. A negative base needs a constant, whole exponent.
 func (a *Expr) PowElem(b *Expr) *Expr { return entrywise(".^", a, b, combination(expr.Pow)) }
 
-// Apply returns f of each entry. A function that is not smooth takes only constants.
-func Apply(f expr.Unary, a *Expr) *Expr {
-	return build(func(builder) *Expr {
-		if f >= expr.Abs && !a.IsConstant() {
-			return failuref("this function is not smooth, so it takes only constants; bound a new variable instead, as in -t <= x <= t")
-		}
-		return entrywise("", a, Zeros(1, 1), func(g builder, x, _ expr.Expr) expr.Expr { return g.Apply(f, x) })
-	}, a)
-}
-
 // Total returns the sum of any number of terms, and 0 for none.
 func Total(terms ...*Expr) *Expr {
 	return build(func(b builder) *Expr {

@@ -16,14 +16,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/problems/expr"
 	"github.com/labrun-opt/labrun/problems/internal/matdiff"
 )
-
-// MaxEntries bounds the rows, the columns and the nonzero entries of one matrix.
-const MaxEntries = 1 << 23
 
 // Expr is a matrix of constants or of functions of a model's variables.
 type Expr struct {
@@ -31,6 +29,8 @@ type Expr struct {
 	model    *Model         // nil for a constant
 	deferred *deferred      // if not nil, the entries are yet to be computed
 	err      error
+
+	byRows atomic.Pointer[Expr] // the transpose, once a row has been asked for
 }
 
 type entry = matdiff.Entry
@@ -45,8 +45,14 @@ func (a *Expr) Err() error { return a.err }
 // Size returns the numbers of rows and columns.
 func (a *Expr) Size() (rows, cols int) { return a.matrix.Rows, a.matrix.Cols }
 
-// Stored returns the number of entries that a holds in memory.
-func (a *Expr) Stored() int { return len(a.matrix.Entries) }
+// Stored returns the number of entries that a holds in memory, or a bound on it if they
+// are yet to be computed.
+func (a *Expr) Stored() int {
+	if a.deferred != nil {
+		return min(a.deferred.terms, a.positions(), MaxEntries)
+	}
+	return len(a.matrix.Entries)
+}
 
 // IsConstant reports whether a depends on no variable.
 func (a *Expr) IsConstant() bool { return a.model == nil }
@@ -135,17 +141,6 @@ func build(f func(b builder) *Expr, operands ...*Expr) *Expr {
 		b.depth = max(b.depth, a.matrix.Depth)
 	}
 	return f(b)
-}
-
-// checkSize refuses a matrix that would pass the limits.
-func checkSize(rows, cols, entries int) error {
-	switch {
-	case rows < 0 || cols < 0:
-		return fmt.Errorf("a matrix cannot be %d×%d", rows, cols)
-	case max(rows, cols, entries) > MaxEntries:
-		return fmt.Errorf("a %d×%d matrix is too large here: the limit is %d rows, columns or nonzero entries", rows, cols, MaxEntries)
-	}
-	return nil
 }
 
 // finish takes entries that are in order, and drops the zeros.

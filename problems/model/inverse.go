@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labrun-opt/labrun/problems/expr"
 	"github.com/labrun-opt/labrun/problems/internal/matdiff"
 )
 
@@ -18,7 +17,7 @@ func Inv(a *Expr) *Expr {
 		if a.IsConstant() || a.isDiagonal() {
 			return a.Solve(Eye(a.matrix.Rows))
 		}
-		return &Expr{matrix: matdiff.Matrix{Rows: a.matrix.Rows, Cols: a.matrix.Rows}, model: g.model, deferred: &deferred{left: a}}
+		return &Expr{matrix: matdiff.Matrix{Rows: a.matrix.Rows, Cols: a.matrix.Rows}, model: g.model, deferred: &deferred{left: a, terms: a.positions()}}
 	}, a)
 }
 
@@ -103,7 +102,7 @@ func LogDet(a *Expr) *Expr {
 	}
 	return build(func(g builder) *Expr {
 		if a.isDiagonal() {
-			return Sum(Apply(expr.Log, Diag(a)))
+			return Sum(Apply("log", Diag(a)))
 		}
 		if !a.IsConstant() {
 			g.model.logDets = append(g.model.logDets, located{a, g.model.place})
@@ -113,7 +112,7 @@ func LogDet(a *Expr) *Expr {
 		if err != nil {
 			return failure(err)
 		}
-		symmetric := findAsymmetry(a, a.constantValues(), nil) == nil
+		symmetric := a.checkConstantSymmetry() == nil
 		if value := matdiff.LogDeterminant(matrix, matrix); symmetric && !math.IsNaN(value) {
 			return Scalar(value)
 		}

@@ -21,6 +21,7 @@ type Model struct {
 	constraints []Constraint
 	logDets     []located // the matrices under LogDet, which must be symmetric
 
+	usage usage
 	place Place
 	err   error
 }

@@ -27,7 +27,7 @@ type compiled struct {
 	// The first derivatives lie in one array: the objective's, the rows', then each block's.
 	destinations []int32 // of each entry of the Jacobian of all functions
 	naming
-	warnings []*Error
+	warnings []error
 }
 
 type workspace struct {
@@ -102,8 +102,8 @@ func (p *Problem) Clone() problem.Problem { return &Problem{compiled: p.compiled
 // Structure returns slices that all clones share, and that the caller must not change.
 func (p *Problem) Structure() (problem.Structure, error) { return p.structure, nil }
 
-// Warnings lists what the model says but probably does not mean.
-func (p *Problem) Warnings() []*Error { return p.warnings }
+// Warnings lists what the model says but probably does not mean. Each is an *Error.
+func (p *Problem) Warnings() []error { return p.warnings }
 
 // Values returns the objective in the model's own sense, and the constraints.
 func (p *Problem) Values(x []float64) (problem.Values, error) {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,6 +14,7 @@ import (
 // decides how much of it is computed: trace(A·B) needs no product, and A⁻¹·B no inverse.
 type deferred struct {
 	left, right *Expr
+	terms       int  // a bound on the entries
 	solved      bool // the inverse has already been replaced by a solve
 }
 
@@ -63,7 +65,7 @@ func (a *Expr) Mul(b *Expr) *Expr {
 		if g.model == nil || a.matrix.Rows != b.matrix.Cols || a.matrix.Rows == 1 {
 			return multiply(a, b)
 		}
-		return &Expr{matrix: matdiff.Matrix{Rows: a.matrix.Rows, Cols: b.matrix.Cols}, model: g.model, deferred: &deferred{left: a, right: b}}
+		return &Expr{matrix: matdiff.Matrix{Rows: a.matrix.Rows, Cols: b.matrix.Cols}, model: g.model, deferred: &deferred{left: a, right: b, terms: countTerms(a, b)}}
 	}, a, b)
 }
 
@@ -71,11 +73,11 @@ func (a *Expr) Mul(b *Expr) *Expr {
 // coefficients that a solver needs.
 func multiply(a, b *Expr) *Expr {
 	return build(func(g builder) *Expr {
-		terms := 0
-		for _, e := range b.matrix.Entries {
-			terms += len(a.column(e.Row))
+		if 8*a.Stored() < b.matrix.Rows { // as in A(i, :)*x, which must not cost the length of x
+			used := a.usedColumns()
+			a, b = a.Slice(nil, used), b.Slice(used, nil)
 		}
-		rows, cols := a.matrix.Rows, b.matrix.Cols
+		terms, rows, cols := countTerms(a, b), a.matrix.Rows, b.matrix.Cols
 		// The kernel does about eight terms in the time that a sparse loop does one.
 		isDense := terms > a.Stored()+b.Stored()+rows*cols && 8*float64(terms) > float64(a.positions())*float64(cols)
 		switch degree := g.MatrixDegree(a.matrix) + g.MatrixDegree(b.matrix); {
@@ -84,11 +86,30 @@ func multiply(a, b *Expr) *Expr {
 		case isDense && degree > expr.Affine:
 			return g.operate(matdiff.Product, a, b)
 		}
-		if err := g.Reserve(terms); err != nil {
+		// No entry has more terms than a has columns.
+		if err := cmp.Or(checkSize(rows, cols, terms/max(1, a.matrix.Cols)), g.Reserve(terms)); err != nil {
 			return failure(err)
+		}
+		if terms < rows {
+			return g.expandFew(a, b)
 		}
 		return g.expand(a, b)
 	}, a, b)
+}
+
+func countTerms(a, b *Expr) (terms int) {
+	for _, e := range b.matrix.Entries {
+		terms += len(a.column(e.Row))
+	}
+	return terms
+}
+
+func (a *Expr) usedColumns() []int {
+	used := make([]int, a.Stored())
+	for k, e := range a.matrix.Entries {
+		used[k] = int(e.Col)
+	}
+	return slices.Compact(used)
 }
 
 func multiplyConstants(a, b *Expr) *Expr {
@@ -125,6 +146,17 @@ func (g builder) expand(a, b *Expr) *Expr {
 		}
 	}
 	return g.finish(a.matrix.Rows, b.matrix.Cols, entries)
+}
+
+// expandFew is expand at a cost that does not grow with the number of rows.
+func (g builder) expandFew(a, b *Expr) *Expr {
+	var terms []entry
+	for _, right := range b.matrix.Entries {
+		for _, left := range a.column(right.Row) {
+			terms = append(terms, entry{Row: left.Row, Col: right.Col, Expr: g.times(left.Expr, right.Expr)})
+		}
+	}
+	return g.collect(a.matrix.Rows, b.matrix.Cols, terms)
 }
 
 func (g builder) operate(kind matdiff.Kind, a, b *Expr) *Expr {

@@ -19,6 +19,15 @@ func (a *Expr) Slice(rows, cols []int) *Expr {
 		if outside(rows, height) || outside(cols, width) {
 			return failuref("an index is outside the %s matrix", a.shape())
 		}
+		switch {
+		case rows == nil && cols == nil:
+			return a
+		case cols == nil && len(rows) < width: // a row must not cost the number of columns
+			if a.byRows.Load() == nil {
+				a.byRows.Store(a.T())
+			}
+			return a.byRows.Load().Slice(nil, rows).T()
+		}
 		if rows != nil {
 			height = len(rows)
 		}

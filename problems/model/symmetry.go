@@ -17,14 +17,22 @@ const symmetryTolerance = 1e-9
 
 var errUndefined = errors.New("it is not defined near the start; give its variables a start at which it is")
 
+// candidate is a matrix that may be symmetric.
+type candidate struct {
+	*Expr
+	// entrywise says that each entry is a constraint of its own, and so is its own scale.
+	// Otherwise an entry is only as exact as its row and column.
+	entrywise bool
+}
+
 // checkSymmetry returns an error for each matrix that is not symmetric for all x. As
 // A'·P + P·A is so by algebra alone, it compares values at random points near x: smooth
 // functions that agree there agree all around.
-func (m *Model) checkSymmetry(matrices []*Expr, x []float64) ([]error, error) {
+func (m *Model) checkSymmetry(matrices []candidate, x []float64) ([]error, error) {
 	verdicts, first := make([]error, len(matrices)), make([]int, len(matrices))
 	var functions []expr.Expr
 	for k, a := range matrices {
-		if a != nil && !a.mirrorsItself() {
+		if a.Expr != nil && !a.mirrorsItself() {
 			verdicts[k], first[k] = errUndefined, len(functions)
 			for _, e := range a.matrix.Entries {
 				functions = append(functions, e.Expr)
@@ -48,7 +56,7 @@ func (m *Model) checkSymmetry(matrices []*Expr, x []float64) ([]error, error) {
 		here, there := valuesWithin(radius), valuesWithin(radius)
 		for k, a := range matrices {
 			if errors.Is(verdicts[k], errUndefined) {
-				verdicts[k] = findAsymmetry(a, here[first[k]:][:a.Stored()], there[first[k]:][:a.Stored()])
+				verdicts[k] = a.findAsymmetry(here[first[k]:][:a.Stored()], there[first[k]:][:a.Stored()])
 			}
 		}
 	}
@@ -60,26 +68,26 @@ func (a *Expr) mirrorsItself() bool {
 	return !slices.ContainsFunc(a.matrix.Entries, func(e entry) bool { return a.at(e.Col, e.Row) != e.Expr })
 }
 
-func (a *Expr) constantValues() []float64 {
+func (a *Expr) checkConstantSymmetry() error {
 	values := make([]float64, 0, a.Stored())
 	for e := range a.Nonzeros {
 		values = append(values, e.Val)
 	}
-	return values
+	return candidate{Expr: a}.findAsymmetry(values, nil)
 }
 
 // findAsymmetry is given the values of the stored entries at one point, or two. The
 // change between them shows a term that large constants would hide.
-func findAsymmetry(a *Expr, here, there []float64) error {
+func (a candidate) findAsymmetry(here, there []float64) error {
 	if math.IsNaN(linalg.NormInf(here) + linalg.NormInf(there)) {
 		return errUndefined
 	}
-	sizes := a.rowSizes(here)
+	sizes := a.sizes(here)
 	e, found := a.firstUnequal(here, func(e entry) float64 { return symmetryTolerance * sizes(e) })
 	if !found && there != nil {
 		change := slices.Clone(there)
 		linalg.Axpy(-1, here, change)
-		changes := a.rowSizes(change)
+		changes := a.sizes(change)
 		e, found = a.firstUnequal(change, func(e entry) float64 { return symmetryTolerance*changes(e) + 1e-13*sizes(e) })
 	}
 	if !found {
@@ -94,9 +102,12 @@ func findAsymmetry(a *Expr, here, there []float64) error {
 	return fmt.Errorf("entries (%d, %d) and (%[2]d, %[1]d) are different functions", i+1, j+1)
 }
 
-// rowSizes returns the scale of an entry: the geometric mean of the largest values in its
-// row and in its column, or what cancellation leaves of the largest value of all.
-func (a *Expr) rowSizes(values []float64) func(entry) float64 {
+// sizes returns the scale of an entry. Within a matrix that is the geometric mean of the largest
+// values in its row and in its column, or what cancellation leaves of the largest value of all.
+func (a candidate) sizes(values []float64) func(entry) float64 {
+	if a.entrywise {
+		return func(e entry) float64 { return math.Abs(a.valueAt(values, e.Row, e.Col)) }
+	}
 	roots, floor := make([]float64, a.matrix.Rows), 1e-6*linalg.NormInf(values)
 	for k, e := range a.matrix.Entries {
 		root := math.Sqrt(math.Abs(values[k]))
@@ -107,13 +118,16 @@ func (a *Expr) rowSizes(values []float64) func(entry) float64 {
 
 func (a *Expr) firstUnequal(values []float64, tolerance func(entry) float64) (entry, bool) {
 	for k, e := range a.matrix.Entries {
-		mirror := 0.0
-		if at, found := slices.BinarySearchFunc(a.matrix.Entries, entry{Row: e.Col, Col: e.Row}, byPosition); found {
-			mirror = values[at]
-		}
-		if math.Abs(values[k]-mirror) > tolerance(e) {
+		if math.Abs(values[k]-a.valueAt(values, e.Col, e.Row)) > tolerance(e) {
 			return e, true
 		}
 	}
 	return entry{}, false
+}
+
+func (a *Expr) valueAt(values []float64, i, j int32) float64 {
+	if k, found := slices.BinarySearchFunc(a.matrix.Entries, entry{Row: i, Col: j}, byPosition); found {
+		return values[k]
+	}
+	return 0
 }

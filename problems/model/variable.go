@@ -9,9 +9,6 @@ import (
 	"github.com/labrun-opt/labrun/problems/expr"
 )
 
-// maxPositions bounds the matrices that a solution shows in full, zeros included.
-const maxPositions = 1 << 25
-
 // variable is a named matrix of unknowns. Its free entries are a run of x, column by
 // column; those of a symmetric one are its lower triangle.
 type variable struct {
@@ -27,8 +24,9 @@ type variable struct {
 
 type position struct{ row, col int32 }
 
-// Variable adds a matrix of unknowns. start is nil for zeros, a scalar for the value of
-// each unknown, or a constant of the variable's shape.
+// Variable adds a matrix of unknowns. start is a scalar for the value of each unknown, or a
+// constant of the variable's shape. If it is nil the variable starts at zero, or, where
+// the model is undefined there, at ones if it is a vector and at the identity if a matrix.
 func (m *Model) Variable(name string, rows, cols int, start *Expr) *Expr {
 	return m.SparseVariable(name, Ones(rows, cols), start)
 }
@@ -80,11 +78,6 @@ func (m *Model) addUnknowns(v *variable, pattern *Expr) error {
 		return errors.New("it is declared twice")
 	case v.symmetric && !pattern.isSquare():
 		return fmt.Errorf("its pattern must be square, not %s", pattern.shape())
-	case pattern.positions() > maxPositions:
-		return fmt.Errorf("%s is more than %d entries", pattern.shape(), maxPositions)
-	}
-	if err := m.graph.Reserve(pattern.Stored()); err != nil {
-		return err
 	}
 	places := slices.Clone(pattern.matrix.Entries)
 	if v.symmetric {
@@ -93,6 +86,9 @@ func (m *Model) addUnknowns(v *variable, pattern *Expr) error {
 		}
 		slices.SortFunc(places, byPosition)
 		places = slices.CompactFunc(places, func(a, b entry) bool { return byPosition(a, b) == 0 })
+	}
+	if err := m.usage.add(usage{unknowns: len(places), shown: pattern.positions()}); err != nil {
+		return err
 	}
 	var entries []entry
 	for _, e := range places {
@@ -126,7 +122,7 @@ func (v *variable) setStart(x []float64, start *Expr) error {
 		}
 	}
 	if v.symmetric {
-		if err := findAsymmetry(start, start.constantValues(), nil); err != nil {
+		if err := start.checkConstantSymmetry(); err != nil {
 			return fmt.Errorf("its start is not symmetric: %w", err)
 		}
 	}

@@ -2,6 +2,7 @@ package nsdp
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"slices"
 
@@ -20,11 +21,13 @@ func (p *Problem) Warnings() []error { return p.warnings }
 // Compile reads the model's data and returns its problem.
 func (s *Source) Compile() (p *Problem, err error) {
 	defer s.catch(&err)
-	e := &evaluator{Source: s, model: model.New(), values: map[string]*model.Expr{}, texts: map[string]string{}, end: -1, warnings: map[model.Place]string{}}
+	e := &evaluator{
+		Source: s, model: model.New(), end: -1,
+		values: map[string]*model.Expr{}, texts: map[string]token{}, data: map[request]*model.Expr{}, warnings: map[model.Place]string{},
+	}
 	for _, statement := range s.statements {
-		if e.execute(statement); e.model.Err() != nil {
-			panic(e.model.Err())
-		}
+		e.execute(statement)
+		e.checkModel()
 	}
 	compiled, err := e.model.Compile()
 	if err != nil {
@@ -36,19 +39,32 @@ func (s *Source) Compile() (p *Problem, err error) {
 		p.warnings = append(p.warnings, s.show(place, e.warnings[place]))
 	}
 	for _, warning := range compiled.Warnings() {
-		p.warnings = append(p.warnings, s.show(warning.Place, warning.Error()))
+		if located, ok := errors.AsType[*model.Error](warning); ok {
+			warning = s.show(located.Place, located.Error())
+		}
+		p.warnings = append(p.warnings, warning)
 	}
 	return p, nil
 }
 
+func (e *evaluator) checkModel() {
+	if err := e.model.Err(); err != nil {
+		panic(err)
+	}
+}
+
 func (e *evaluator) execute(s statement) {
-	switch e.inObjective = s.kind == objective; s.kind {
+	if e.context, e.defining = anywhere, ""; s.kind <= variable {
+		e.defining = s.name.text
+	}
+	switch s.kind {
 	case parameter, definition:
 		e.define(s)
 	case variable:
 		e.checkFree(s.name)
 		e.values[s.name.text] = e.declare(s)
 	case objective:
+		e.context = inObjective
 		value := e.value(s.value)
 		if e.model.SetPlace(s.name.place); s.name.isWord("maximize", "maximise") {
 			e.model.Maximize(value)
@@ -107,14 +123,18 @@ var constraints = map[string]func(a, b *model.Expr) model.Constraint{
 }
 
 func (e *evaluator) require(s statement) {
+	if e.context = anywhere; s.sides.token.is("<<", ">>") {
+		e.context = semidefinite
+	}
 	sides := e.all(s.sides.operands)
 	for k, relation := range s.sides.operators {
 		c := constraints[relation.text](sides[k], sides[k+1])
 		if s.strict {
 			c = c.Strict()
 		}
-		e.spend(relation, sides[k].Stored()+sides[k+1].Stored())
+		e.spend(relation, 0)
 		e.model.SetPlace(relation.place)
 		e.model.Require(s.name.text, c)
+		e.checkModel()
 	}
 }

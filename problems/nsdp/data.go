@@ -1,10 +1,8 @@
 package nsdp
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -17,51 +15,51 @@ import (
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
-// readers are the functions that read a file.
-var readers = []string{"csv", "json", "mat"}
-
-// textOf returns what a quotation or the name of one says.
-func textOf(n *node, texts map[string]string) (string, bool) {
-	if n.kind == literal && n.token.kind == text {
-		return n.token.text, true
-	}
-	value, found := texts[n.token.text]
-	return value, found && n.kind == literal
+// request is a matrix to be read from a file.
+type request struct {
+	reader, path string
+	key          string // among several matrices
+	implied      bool   // the key is only the name being defined, which a file with one matrix ignores
 }
 
-// beside takes a path from the model's folder. Backslashes count as slashes on every system.
-func (s *Source) beside(path string) string {
-	if path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/")); filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(s.Folder, path)
-}
+// readers are the functions that read a file. Each has the name of its files' ending.
+var readers = map[string]func(r request, warn func(string)) (*model.Expr, error){"csv": readCSV, "json": readJSON, "mat": readMAT}
 
 func (e *evaluator) read(n *node) *model.Expr {
-	var words [2]string
-	most := len(words)
+	most := 2
 	if n.token.text == "csv" {
 		most = 1
 	}
-	for k, arg := range arguments(n, 1, most) {
-		var isText bool
-		if words[k], isText = textOf(arg, e.texts); !isText {
+	var words []token
+	for _, arg := range arguments(n, 1, most) {
+		word, isText := textOf(arg, e.texts)
+		if words = append(words, word); !isText {
 			fail(arg.token.place, "want a name in quotes")
 		}
 	}
-	read := map[string]func(path, key string) (*model.Expr, error){"csv": readCSV, "json": readJSON, "mat": readMAT}[n.token.text]
-	a, err := read(e.beside(words[0]), words[1])
-	if err != nil {
-		fail(n.token.place, "%w", err)
+	r := request{reader: n.token.text, path: e.locate(words[0]), key: e.defining, implied: true}
+	if len(words) == 2 {
+		r.key, r.implied = words[1].text, false
 	}
-	return a
+	if e.data[r] == nil {
+		a, err := readers[r.reader](r, func(warning string) { e.warnings[n.token.place] = warning })
+		if err != nil {
+			fail(n.token.place, "%w", err)
+		}
+		e.data[r] = a
+	}
+	return e.data[r]
 }
 
 // readCSV completes a table that has only one triangle.
-func readCSV(path, _ string) (*model.Expr, error) {
-	table, err := csvtable.Read(path)
+func readCSV(r request, warn func(string)) (*model.Expr, error) {
+	table, err := csvtable.Read(r.path)
 	if err != nil {
 		return nil, err
+	}
+	if table.Skipped != nil {
+		warn(fmt.Sprintf("%s: the table has %d rows; lines taken for titles or notes: %d, the first being line %d",
+			r.path, table.Values.Rows, len(table.Skipped), table.Skipped[0]))
 	}
 	if slices.ContainsFunc(table.Values.Data, math.IsNaN) {
 		if whole, err := table.Symmetric(); err == nil {
@@ -69,18 +67,18 @@ func readCSV(path, _ string) (*model.Expr, error) {
 		}
 	}
 	if at := slices.IndexFunc(table.Values.Data, math.IsNaN); at >= 0 {
-		return nil, fmt.Errorf("%s: %s has no value", path, table.Where(at/table.Values.Cols, at%table.Values.Cols))
+		return nil, fmt.Errorf("%s: %s has no value", r.path, table.Where(at/table.Values.Cols, at%table.Values.Cols))
 	}
 	return model.Constant(table.Values), nil
 }
 
 // readJSON takes a flat array for a column.
-func readJSON(path, key string) (*model.Expr, error) {
-	content, err := textfile.Read(path)
+func readJSON(r request, _ func(string)) (*model.Expr, error) {
+	content, err := textfile.Read(r.path)
 	if err != nil {
 		return nil, err
 	}
-	d, err := jsonwalk.New(path, content)
+	d, err := jsonwalk.New(r.path, content)
 	if err != nil {
 		return nil, err
 	}
@@ -93,35 +91,35 @@ func readJSON(path, key string) (*model.Expr, error) {
 		found = model.Constant(m)
 		return err
 	}
-	if key == "" && d.Peek() != '{' {
+	if r.implied && d.Peek() != '{' {
 		err := decode("the matrix")
 		return found, err
 	}
 	var keys []string
 	err = d.Object("the file", func(member string) error {
-		if keys = append(keys, member); member == key {
-			return decode(key)
+		if keys = append(keys, member); member == r.key {
+			return decode(member)
 		}
 		return d.Skip()
 	})
 	if err == nil && found == nil {
-		err = missing(path, "key", key, keys)
+		err = r.missing("key", r.key, keys)
 	}
 	return found, err
 }
 
-func readMAT(path, variable string) (*model.Expr, error) {
-	file, err := matfile.Open(path)
+func readMAT(r request, _ func(string)) (*model.Expr, error) {
+	file, err := matfile.Open(r.path)
 	if err != nil {
 		return nil, err
 	}
-	if variable == "" && len(file.Fields()) == 1 {
-		variable = file.Fields()[0]
+	if r.implied && len(file.Fields()) == 1 {
+		r.key = file.Fields()[0]
 	}
 	a := file
-	for field := range strings.SplitSeq(variable, ".") {
+	for field := range strings.SplitSeq(r.key, ".") {
 		if a.Field(field) == nil {
-			return nil, missing(path, "variable", field, a.Fields())
+			return nil, r.missing("variable", field, a.Fields())
 		}
 		a = a.Field(field)
 	}
@@ -130,10 +128,10 @@ func readMAT(path, variable string) (*model.Expr, error) {
 	return model.SparseConstant(rows, cols, entries), err
 }
 
-func missing(path, kind, wanted string, present []string) error {
+func (r request) missing(kind, wanted string, present []string) error {
 	err := suggest.Unknown(kind, wanted, present)
-	if wanted == "" {
-		err = errors.New("give one of these as the second argument: " + strings.Join(present, ", "))
+	if r.implied && present != nil {
+		err = fmt.Errorf(`name a %s, as in %s("file", %q); the file has %s`, kind, r.reader, present[0], strings.Join(present, ", "))
 	}
-	return fmt.Errorf("%s: %w", path, err)
+	return fmt.Errorf("%s: %w", r.path, err)
 }

@@ -1,20 +1,11 @@
 package nsdp
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"strconv"
 
-	"github.com/labrun-opt/labrun/problems/internal/suggest"
 	"github.com/labrun-opt/labrun/problems/model"
-)
-
-// maxWork bounds the entries of all intermediate results together, so that a slip in a
-// range is refused within seconds. Each operation counts as workPerNode more.
-const (
-	maxWork     = 1 << 26
-	workPerNode = 8
 )
 
 // evaluator turns syntax into a model. It panics with a *model.Error.
@@ -22,19 +13,24 @@ type evaluator struct {
 	*Source
 	model  *model.Model
 	values map[string]*model.Expr
-	texts  map[string]string
+	texts  map[string]token
+	data   map[request]*model.Expr
 	end    int // what "end" stands for; -1 outside an index
 	work   int
 
-	inObjective bool
-	warnings    map[model.Place]string
+	defining string // the name that the current statement gives
+	context  context
+	warnings map[model.Place]string
 }
 
-func (e *evaluator) spend(at token, work int) {
-	if e.work += workPerNode + work; e.work > maxWork {
-		fail(at.place, "the model is too large: its intermediate results have more than %d entries in all", maxWork)
-	}
-}
+// context says what becomes of the value in hand, as far as that decides about a warning.
+type context int
+
+const (
+	anywhere     context = iota
+	inObjective          // it is a term or a factor of the objective
+	semidefinite         // likewise, of a side of "<<" or ">>"
+)
 
 // checked blames a token for the mistake that a result holds.
 func (e *evaluator) checked(at token, a *model.Expr) *model.Expr {
@@ -48,7 +44,9 @@ func (e *evaluator) checked(at token, a *model.Expr) *model.Expr {
 func (e *evaluator) value(n *node) *model.Expr {
 	switch n.kind {
 	case literal:
-		return e.literal(n.token)
+		a := e.literal(n.token)
+		e.spendOnReading(n.token, a)
+		return a
 	case chain:
 		return e.chain(n)
 	case negation:
@@ -66,6 +64,14 @@ func (e *evaluator) value(n *node) *model.Expr {
 	return nil
 }
 
+// glance is value for a use that reads few entries, however many there are.
+func (e *evaluator) glance(n *node) *model.Expr {
+	if n.kind == literal {
+		return e.literal(n.token)
+	}
+	return e.value(n)
+}
+
 func (e *evaluator) all(nodes []*node) []*model.Expr {
 	values := make([]*model.Expr, len(nodes))
 	for k, n := range nodes {
@@ -77,7 +83,6 @@ func (e *evaluator) all(nodes []*node) []*model.Expr {
 var constants = map[string]float64{"pi": math.Pi, "inf": math.Inf(1), "Inf": math.Inf(1)}
 
 func (e *evaluator) literal(t token) *model.Expr {
-	e.spend(t, 0)
 	_, isText := e.texts[t.text]
 	switch {
 	case t.kind == number:
@@ -101,17 +106,6 @@ func (e *evaluator) literal(t token) *model.Expr {
 	return nil
 }
 
-func (e *evaluator) unknown(t token) {
-	known := functionNames()
-	if slices.Contains(known, t.text) {
-		fail(t.place, "%s is a function, and needs its arguments in parentheses", t.text)
-	}
-	if at := slices.IndexFunc(e.statements, func(s statement) bool { return s.kind <= variable && s.name.text == t.text }); at >= 0 {
-		fail(t.place, "%s is used before line %d declares it", t.text, e.statements[at].name.place.Line)
-	}
-	fail(t.place, "%w", suggest.Unknown("name", t.text, append(slices.Sorted(maps.Keys(e.values)), known...)))
-}
-
 var operations = map[string]func(a, b *model.Expr) *model.Expr{
 	"*": (*model.Expr).Mul, "/": (*model.Expr).Div, `\`: (*model.Expr).Solve, "^": (*model.Expr).Pow,
 	".*": (*model.Expr).MulElem, "./": (*model.Expr).DivElem, ".^": (*model.Expr).PowElem,
@@ -123,7 +117,17 @@ func (e *evaluator) chain(n *node) *model.Expr {
 	}
 	result := e.value(n.operands[0])
 	for k, operator := range n.operators {
-		result = e.checked(operator, operations[operator.text](result, e.value(n.operands[k+1])))
+		right := e.glance(n.operands[k+1])
+		switch rows, cols := result.Size(); {
+		case operator.is(`\`):
+			e.spendOnFactoring(operator, result)
+		case operator.is("/"):
+			e.spendOnFactoring(operator, right)
+		case operator.is("*") && rows == 1 && cols > 1 && !isMatrix(right): // reads only what the row picks
+		default:
+			e.spendOnReading(operator, right)
+		}
+		result = e.checked(operator, operations[operator.text](result, right))
 	}
 	return result
 }
@@ -142,6 +146,9 @@ func (e *evaluator) sum(n *node) *model.Expr {
 			terms[k+1] = terms[k+1].Scale(-1)
 		}
 	}
+	if fills := func(a *model.Expr) bool { return isScalar(a) && a.Stored() > 0 }; e.context == semidefinite && isMatrix(shaped) && slices.ContainsFunc(terms, fills) {
+		e.warnings[n.token.place] = `this adds a scalar to every entry; write t*eye(n) for the identity, or t*ones(n) to say that all entries are meant`
+	}
 	return e.checked(n.token, model.Total(terms...))
 }
 
@@ -155,6 +162,11 @@ func isScalar(a *model.Expr) bool {
 	return rows == 1 && cols == 1
 }
 
+func isMatrix(a *model.Expr) bool {
+	rows, cols := a.Size()
+	return rows > 1 && cols > 1
+}
+
 func (e *evaluator) rows(n *node) (rows [][]*model.Expr) {
 	for _, r := range n.operands {
 		if r.kind == generator {
@@ -164,81 +176,6 @@ func (e *evaluator) rows(n *node) (rows [][]*model.Expr) {
 		}
 	}
 	return rows
-}
-
-// numbers returns the entries of a constant, column by column.
-func (e *evaluator) numbers(n *node, what string) []float64 {
-	if n.kind == interval {
-		return e.interval(n)
-	}
-	a := e.value(n)
-	if !a.IsConstant() {
-		fail(n.token.place, "%s must not depend on a variable", what)
-	}
-	rows, cols := a.Size()
-	e.spend(n.token, rows*cols)
-	values := make([]float64, rows*cols)
-	for entry := range a.Nonzeros {
-		values[int(entry.Col)*rows+int(entry.Row)] = entry.Val
-	}
-	return values
-}
-
-func (e *evaluator) scalar(n *node, what string) float64 {
-	values := e.numbers(n, what)
-	if len(values) != 1 {
-		fail(n.token.place, "%s must be one number, not %d", what, len(values))
-	}
-	return values[0]
-}
-
-func (e *evaluator) size(n *node) int {
-	size := e.scalar(n, "a size")
-	if size != math.Trunc(size) || size < 0 || size > model.MaxEntries {
-		fail(n.token.place, "a size must be a whole number from 0 to %d, not %g", model.MaxEntries, size)
-	}
-	return int(size)
-}
-
-func (e *evaluator) interval(n *node) []float64 {
-	const what = "the end or step of a range"
-	from, step, to := e.scalar(n.operands[0], what), 1.0, e.scalar(n.operands[len(n.operands)-1], what)
-	if len(n.operands) == 3 {
-		step = e.scalar(n.operands[1], what)
-	}
-	const rounding = 1e-10 // so that 0:0.1:0.3 reaches its end
-	count := max(0, math.Floor((to-from)/step+rounding)+1)
-	if !(count <= model.MaxEntries) {
-		fail(n.token.place, "the range has %g members; the limit is %d", count, model.MaxEntries)
-	}
-	e.spend(n.token, int(count))
-	values := make([]float64, int(count))
-	for k := range values {
-		values[k] = from + float64(k)*step
-	}
-	return values
-}
-
-// each calls visit for every member of a family, with its indices set. A nil family has one member.
-func (e *evaluator) each(f *family, visit func()) {
-	if f == nil || len(f.indices) == 0 {
-		if f == nil || f.condition == nil || e.holds(f.condition) {
-			visit()
-		}
-		return
-	}
-	index, inner := f.indices[0], &family{f.indices[1:], f.ranges[1:], f.condition}
-	e.checkFree(index)
-	defer delete(e.values, index.text)
-	for _, value := range e.numbers(f.ranges[0], "the range of an index") {
-		e.values[index.text] = e.checked(index, model.Scalar(value))
-		e.each(inner, visit)
-	}
-}
-
-func (e *evaluator) holds(n *node) bool {
-	a, b := e.scalar(n.operands[0], "a condition"), e.scalar(n.operands[1], "a condition")
-	return a < b && n.token.is("<", "<=", "!=") || a == b && n.token.is("==", "<=", ">=") || a > b && n.token.is(">", ">=", "!=")
 }
 
 func (e *evaluator) checkFree(t token) {

@@ -5,66 +5,56 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labrun-opt/labrun/problems/expr"
 	"github.com/labrun-opt/labrun/problems/model"
 )
 
-var entrywiseFunctions = map[string]expr.Unary{
-	"sqrt": expr.Sqrt, "exp": expr.Exp, "log": expr.Log, "log10": expr.Log10,
-	"sin": expr.Sin, "cos": expr.Cos, "tan": expr.Tan, "asin": expr.Asin, "acos": expr.Acos, "atan": expr.Atan,
-	"sinh": expr.Sinh, "cosh": expr.Cosh, "tanh": expr.Tanh, "asinh": expr.Asinh, "acosh": expr.Acosh, "atanh": expr.Atanh,
-	"abs": expr.Abs, "floor": expr.Floor, "ceil": expr.Ceil,
+// function evaluates a call.
+type function func(e *evaluator, call *node) *model.Expr
+
+var functions map[string]function
+
+// init breaks the cycle from the table through the evaluator back to the table.
+func init() {
+	functions = map[string]function{
+		"trace": unary(model.Trace), "inv": factoring(model.Inv), "logdet": factoring(model.LogDet), "det": factoring(model.Det),
+		"diag": unary(model.Diag), "sumsq": unary(model.SumSq), "vec": unary(model.Vec), "poly": unary(model.Poly),
+		"kron": binary(model.Kron), "dot": binary(model.Dot),
+		"sum":     func(e *evaluator, call *node) *model.Expr { return e.total(call, false) },
+		"reshape": (*evaluator).reshape,
+		"blkdiag": func(e *evaluator, call *node) *model.Expr { return model.BlockDiag(e.all(call.operands[1:])...) },
+
+		"zeros": filled(model.Zeros), "ones": filled(model.Ones), "eye": filled(eye),
+		"rows":   measure(func(rows, _ int) int { return rows }),
+		"cols":   measure(func(_, cols int) int { return cols }),
+		"numel":  measure(func(rows, cols int) int { return rows * cols }),
+		"length": measure(func(rows, cols int) int { return min(max(rows, cols), rows*cols) }),
+		"size":   (*evaluator).dimension,
+		"min":    extreme(math.Min), "max": extreme(math.Max),
+		"mod": func(e *evaluator, call *node) *model.Expr {
+			return e.combine(call, func(a, b float64) float64 { return a - b*math.Floor(a/b) })
+		},
+	}
+	for _, name := range model.Functions() {
+		functions[name] = unary(func(a *model.Expr) *model.Expr { return model.Apply(name, a) })
+	}
+	for name := range readers {
+		functions[name] = (*evaluator).read
+	}
 }
 
-var matrixFunctions = map[string]func(*model.Expr) *model.Expr{
-	"trace": model.Trace, "inv": model.Inv, "logdet": model.LogDet, "det": model.Det, "diag": model.Diag,
-	"sumsq": model.SumSq, "vec": model.Vec, "poly": model.Poly,
-	"rows": func(a *model.Expr) *model.Expr { rows, _ := a.Size(); return model.Scalar(float64(rows)) },
-	"cols": func(a *model.Expr) *model.Expr { _, cols := a.Size(); return model.Scalar(float64(cols)) },
-}
-
-var pairFunctions = map[string]func(a, b *model.Expr) *model.Expr{"kron": model.Kron, "dot": model.Dot}
-
-func functionNames() []string {
-	names := append([]string{"sum", "eye", "zeros", "ones", "reshape", "blkdiag"}, readers...)
-	return slices.Concat(names, slices.Sorted(maps.Keys(matrixFunctions)), slices.Sorted(maps.Keys(pairFunctions)), slices.Sorted(maps.Keys(entrywiseFunctions)))
-}
+func functionNames() []string { return slices.Sorted(maps.Keys(functions)) }
 
 // apply calls a function, or indexes a value. A name of the model hides a function.
 func (e *evaluator) apply(n *node) *model.Expr {
-	callee, args := n.operands[0], n.operands[1:]
-	if callee.kind != literal || callee.token.kind != name || e.values[callee.token.text] != nil {
-		return e.index(e.value(callee), n)
+	callee := n.operands[0]
+	_, isText := e.texts[callee.token.text]
+	if callee.kind != literal || callee.token.kind != name || e.values[callee.token.text] != nil || isText {
+		return e.index(e.glance(callee), n)
 	}
-	function := callee.token.text
-	switch f, isEntrywise := entrywiseFunctions[function]; {
-	case isEntrywise:
-		return model.Apply(f, e.value(arguments(n, 1, 1)[0]))
-	case matrixFunctions[function] != nil:
-		a := e.value(arguments(n, 1, 1)[0])
-		e.model.SetPlace(n.token.place)
-		return matrixFunctions[function](a)
-	case pairFunctions[function] != nil:
-		return pairFunctions[function](e.value(arguments(n, 2, 2)[0]), e.value(args[1]))
-	case slices.Contains(readers, function):
-		return e.read(n)
+	if functions[callee.token.text] == nil {
+		e.unknown(callee.token)
 	}
-	switch function {
-	case "sum":
-		return e.total(n, false)
-	case "eye":
-		return model.Eye(e.size(arguments(n, 1, 1)[0]))
-	case "zeros":
-		return model.Zeros(e.size(arguments(n, 1, 2)[0]), e.size(args[len(args)-1]))
-	case "ones":
-		return model.Ones(e.size(arguments(n, 1, 2)[0]), e.size(args[len(args)-1]))
-	case "reshape":
-		return model.Reshape(e.value(arguments(n, 3, 3)[0]), e.size(args[1]), e.size(args[2]))
-	case "blkdiag":
-		return model.BlockDiag(e.all(args)...)
-	}
-	e.unknown(callee.token)
-	return nil
+	return functions[callee.token.text](e, n)
 }
 
 func arguments(n *node, least, most int) []*node {
@@ -79,20 +69,133 @@ func arguments(n *node, least, most int) []*node {
 	return args
 }
 
-// total is the function sum. Where MATLAB's would give a row and a constraint would take
-// that too, it warns that this one sums all entries.
-func (e *evaluator) total(n *node, withinSum bool) *model.Expr {
-	args := arguments(n, 1, 2)
-	inner := args[0]
-	switch {
-	case len(args) == 2:
-		switch a := e.value(inner); e.scalar(args[1], "the dimension") {
-		case 1:
-			return model.ColumnSums(a)
-		case 2:
-			return model.ColumnSums(a.T()).T()
+// argument is value for one that is no longer a term of the statement.
+func (e *evaluator) argument(n *node) *model.Expr {
+	defer func(outer context) { e.context = outer }(e.context)
+	e.context = anywhere
+	return e.value(n)
+}
+
+func unary(f func(*model.Expr) *model.Expr) function {
+	return func(e *evaluator, call *node) *model.Expr {
+		return f(e.argument(arguments(call, 1, 1)[0]))
+	}
+}
+
+func factoring(f func(*model.Expr) *model.Expr) function {
+	return func(e *evaluator, call *node) *model.Expr {
+		a := e.argument(arguments(call, 1, 1)[0])
+		e.spendOnFactoring(call.token, a)
+		e.model.SetPlace(call.token.place) // logdet is checked later
+		return f(a)
+	}
+}
+
+func binary(f func(a, b *model.Expr) *model.Expr) function {
+	return func(e *evaluator, call *node) *model.Expr {
+		args := arguments(call, 2, 2)
+		return f(e.argument(args[0]), e.argument(args[1]))
+	}
+}
+
+func (e *evaluator) reshape(call *node) *model.Expr {
+	args := arguments(call, 3, 3)
+	return model.Reshape(e.argument(args[0]), e.size(args[1]), e.size(args[2]))
+}
+
+// filled takes one size for a square, two sizes, or the pair that size gives.
+func filled(f func(rows, cols int) *model.Expr) function {
+	return func(e *evaluator, call *node) *model.Expr {
+		var sizes []int
+		for _, arg := range arguments(call, 1, 2) {
+			sizes = append(sizes, e.sizes(arg)...)
 		}
-		fail(args[1].token.place, "the dimension is 1 to sum each column, or 2 to sum each row")
+		if len(sizes) == 0 || len(sizes) > 2 {
+			fail(call.token.place, "%s takes one or two sizes, not %d", call.token.text, len(sizes))
+		}
+		return f(sizes[0], sizes[len(sizes)-1])
+	}
+}
+
+func eye(rows, cols int) *model.Expr {
+	n := min(rows, cols)
+	return model.BlockDiag(model.Eye(n), model.Zeros(rows-n, cols-n))
+}
+
+func measure(f func(rows, cols int) int) function {
+	return func(e *evaluator, call *node) *model.Expr {
+		return model.Scalar(float64(f(e.glance(arguments(call, 1, 1)[0]).Size())))
+	}
+}
+
+// dimension is the function size.
+func (e *evaluator) dimension(call *node) *model.Expr {
+	args := arguments(call, 1, 2)
+	rows, cols := e.glance(args[0]).Size()
+	both := []float64{float64(rows), float64(cols)}
+	if len(args) == 1 {
+		return model.Matrix(both)
+	}
+	return model.Scalar(both[e.axis(args[1])-1])
+}
+
+func (e *evaluator) axis(n *node) int {
+	axis := e.scalar(n, "the dimension")
+	if axis != 1 && axis != 2 {
+		fail(n.token.place, "the dimension is 1 to go down the columns, or 2 to go along the rows")
+	}
+	return int(axis)
+}
+
+// extreme takes the entries of a vector, or two matrices entry by entry.
+func extreme(f func(a, b float64) float64) function {
+	return func(e *evaluator, call *node) *model.Expr {
+		if len(arguments(call, 1, 2)) == 2 {
+			return e.combine(call, f)
+		}
+		a := e.constantArgument(call, 1)
+		values := e.entries(call.token, a, "")
+		if isMatrix(a) || len(values) == 0 {
+			fail(call.token.place, "%s takes a vector with entries, not %s; write %[1]s(A(:)) for all entries of A", call.token.text, shapeOf(a))
+		}
+		result := values[0]
+		for _, v := range values {
+			result = f(result, v)
+		}
+		return model.Scalar(result)
+	}
+}
+
+func (e *evaluator) constantArgument(call *node, k int) *model.Expr {
+	a := e.argument(call.operands[k])
+	if !a.IsConstant() {
+		fail(call.token.place, "%s is not smooth, so it takes only constants; bound a new variable instead, as in x <= t", call.token.text)
+	}
+	return a
+}
+
+// combine applies f to two constants entry by entry.
+func (e *evaluator) combine(call *node, f func(a, b float64) float64) *model.Expr {
+	arguments(call, 2, 2)
+	a, b := e.constantArgument(call, 1), e.constantArgument(call, 2)
+	zeros := e.checked(call.token, model.Total(a.Scale(0), b.Scale(0))) // in the common shape
+	values := e.entries(call.token, e.checked(call.token, a.Add(zeros)), "")
+	for k, other := range e.entries(call.token, e.checked(call.token, b.Add(zeros)), "") {
+		values[k] = f(values[k], other)
+	}
+	rows, cols := zeros.Size()
+	return model.Reshape(model.Column(values...), rows, cols)
+}
+
+// total is the function sum. Where MATLAB's would give a row and the model would take
+// that too, it warns that this one sums all entries.
+func (e *evaluator) total(call *node, withinSum bool) *model.Expr {
+	args := arguments(call, 1, 2)
+	switch inner := args[0]; {
+	case len(args) == 2 && e.axis(args[1]) == 1:
+		return model.ColumnSums(e.argument(inner))
+	case len(args) == 2:
+		return model.ColumnSums(e.argument(inner).T()).T()
 	case inner.kind == generator:
 		var terms []*model.Expr
 		e.each(inner.family, func() { terms = append(terms, e.value(inner.operands[0])) })
@@ -100,43 +203,9 @@ func (e *evaluator) total(n *node, withinSum bool) *model.Expr {
 	case inner.kind == application && inner.operands[0].kind == literal && inner.token.text == "sum":
 		return model.Sum(e.checked(inner.token, e.total(inner, true)))
 	}
-	a := e.value(inner)
-	if rows, cols := a.Size(); rows > 1 && cols > 1 && !withinSum && !e.inObjective {
-		e.warnings[n.token.place] = "this sums all entries of a matrix, where MATLAB would sum each column; write sum(sum(X)) for all, or sum(X, 1) for columns"
+	a := e.argument(args[0])
+	if isMatrix(a) && !withinSum && e.context != inObjective {
+		e.warnings[call.token.place] = "this sums all entries of a matrix, where MATLAB would sum each column; write sum(sum(X)) for all, or sum(X, 1) for columns"
 	}
 	return model.Sum(a)
-}
-
-func (e *evaluator) index(a *model.Expr, n *node) *model.Expr {
-	rows, cols := a.Size()
-	switch args := n.operands[1:]; {
-	case len(args) == 2:
-		return a.Slice(e.indices(a, args[0], rows), e.indices(a, args[1], cols))
-	case len(args) != 1:
-		fail(n.token.place, "give one or two indices, not %d", len(args))
-	case args[0].token.is(":") && args[0].kind == literal:
-		return model.Vec(a)
-	}
-	picked := a.Pick(e.indices(a, n.operands[1], rows*cols))
-	if rows == 1 {
-		return picked.T()
-	}
-	return picked
-}
-
-// indices returns them counted from 0, and nil for all.
-func (e *evaluator) indices(a *model.Expr, n *node, length int) []int {
-	if n.kind == literal && n.token.is(":") {
-		return nil
-	}
-	defer func(outer int) { e.end = outer }(e.end)
-	e.end = length
-	list := []int{}
-	for _, index := range e.numbers(n, "an index") {
-		if index != math.Trunc(index) || index < 1 || index > float64(length) {
-			fail(n.token.place, "the index is %g, but for this %s matrix it must be a whole number from 1 to %d", index, shapeOf(a), length)
-		}
-		list = append(list, int(index)-1)
-	}
-	return list
 }

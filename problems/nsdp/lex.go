@@ -41,24 +41,25 @@ func (t token) isWord(words ...string) bool {
 func (t token) endsOperand() bool { return t.kind == number || t.kind == name || t.is(")", "]", "'") }
 
 // symbols has the longer before the shorter.
-var symbols = strings.Fields(`.* ./ .^ .' << >> <= >= == != ~= + - * / \ ^ ' ( ) [ ] , ; : = < >`)
+var symbols = strings.Fields(`** .* ./ .^ .' << >> <= >= == != ~= + - * / \ ^ ' ( ) [ ] , ; : = < >`)
 
 // lookalikes are other ways to write a symbol, such as text pasted from a paper has.
 var lookalikes = map[string]string{
-	".'": "'", "~=": "!=", "−": "-", "–": "-", "’": "'", "′": "'", "×": "*", "·": "*",
+	"**": "^", ".'": "'", "~=": "!=", "−": "-", "–": "-", "’": "'", "′": "'", "×": "*", "·": "*",
 	"≤": "<=", "≥": ">=", "≠": "!=", "⪯": "<<", "≼": "<<", "⪰": ">>", "≽": ">>",
 }
+
+var numeralPattern = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?`)
 
 // lexer yields the tokens of a text.
 type lexer struct {
 	rest     string
 	place    model.Place
 	previous token
-	numeral  *regexp.Regexp
 }
 
 func newLexer(source string, line int) *lexer {
-	return &lexer{rest: source, place: model.Place{Line: line, Column: 1}, numeral: regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?`)}
+	return &lexer{rest: source, place: model.Place{Line: line, Column: 1}}
 }
 
 func (l *lexer) advance(bytes int) string {
@@ -80,6 +81,7 @@ func isBlank(r rune) bool { return r != '\n' && unicode.IsSpace(r) }
 func (l *lexer) skipBlanks() (skipped bool) {
 	for before := len(l.rest); ; {
 		l.advance(l.span(isBlank))
+		l.skipBlockComment()
 		continues := strings.HasPrefix(l.rest, "...")
 		if !continues && !strings.HasPrefix(l.rest, "#") && !strings.HasPrefix(l.rest, "%") {
 			return len(l.rest) < before
@@ -88,6 +90,27 @@ func (l *lexer) skipBlanks() (skipped bool) {
 			l.advance(1)
 		}
 	}
+}
+
+// skipBlockComment passes from a line that is "%{" to its "%}", if it stands at one. They nest, as in MATLAB.
+func (l *lexer) skipBlockComment() {
+	if !strings.HasPrefix(l.rest, "%{") || l.previous.kind != endOfLine && l.previous.place.Line > 0 {
+		return
+	}
+	opening, depth := l.place, 0
+	for line := range strings.Lines(l.rest) {
+		switch strings.TrimSpace(line) {
+		case "%{":
+			depth++
+		case "%}":
+			depth--
+		}
+		if depth == 0 {
+			return // the line is a comment like any other
+		}
+		l.advance(len(line))
+	}
+	fail(opening, `this "%%{" is never closed`)
 }
 
 func (l *lexer) next() token {
@@ -106,6 +129,8 @@ func (l *lexer) scan() (tokenKind, string) {
 		return endOfFile, ""
 	case first == '\n':
 		return endOfLine, l.advance(1)
+	case strings.HasPrefix(l.rest, "s.t."):
+		return symbol, l.advance(len("s.t."))
 	case first == '_' || unicode.IsLetter(first):
 		return name, l.advance(l.span(func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }))
 	case first == '"' || first == '\'' && !l.previous.endsOperand():
@@ -131,7 +156,7 @@ func (l *lexer) scan() (tokenKind, string) {
 
 // scanNumber leaves a dot to an operator that follows: 2.*x is 2 .* x.
 func (l *lexer) scanNumber() string {
-	numeral := l.numeral.FindString(l.rest)
+	numeral := numeralPattern.FindString(l.rest)
 	if after := l.rest[len(numeral):]; strings.HasSuffix(numeral, ".") && after != "" && strings.ContainsRune(`*/^'.`, rune(after[0])) {
 		numeral = strings.TrimSuffix(numeral, ".")
 	}

@@ -10,6 +10,7 @@ import (
 type statementKind int
 
 const (
+	// The first three give a name.
 	parameter statementKind = iota
 	definition
 	variable
@@ -32,6 +33,10 @@ type statement struct {
 	family *family
 }
 
+func (s *statement) walk(visit func(*node)) {
+	(&node{operands: append([]*node{s.value, s.pattern, s.sides}, s.sizes...), family: s.family}).walk(visit)
+}
+
 // parser reads statements. It panics with a *model.Error, which catch turns into an error.
 type parser struct {
 	lexer        *lexer
@@ -39,7 +44,6 @@ type parser struct {
 	depth        int
 	// Line ends mean nothing within parentheses, and blanks part entries within brackets.
 	inParentheses, inBrackets bool
-	calls                     []*node // of the functions that read a file
 }
 
 func newParser(source string, firstLine int) *parser {
@@ -115,6 +119,13 @@ func (p *parser) statements() (all []statement) {
 				p.unexpected(`"to"`)
 			}
 			p.accept(":")
+		case p.accept("s.t."):
+			p.accept(":")
+		case p.acceptWord("var"):
+			for more := true; more; more = p.accept(",") {
+				all = append(all, p.variable())
+			}
+			p.endStatement()
 		default:
 			all = append(all, p.statement())
 			p.endStatement()
@@ -124,7 +135,7 @@ func (p *parser) statements() (all []statement) {
 
 func (p *parser) endStatement() {
 	switch t := p.token; {
-	case t.kind == endOfLine || t.kind == endOfFile || t.is(";") || t.isWord("subject"):
+	case t.kind == endOfLine || t.kind == endOfFile || t.is(";", "s.t.") || t.isWord("subject"):
 	case t.is(","):
 		fail(t.place, "give one statement a line, and write decimals with a point")
 	case t.kind == name || t.kind == number:
@@ -145,11 +156,16 @@ func (p *parser) statement() statement {
 		p.skipLineEnds()
 		s.value = p.expression()
 		return s
-	case p.acceptWord("var"):
-		return p.variable()
 	case p.acceptWord("minimize", "minimise", "maximize", "maximise"):
-		p.skipLineEnds()
+		p.accept(":")
+		if p.skipLineEnds(); p.token.kind == name && p.ahead.is(":") {
+			fail(p.token.place, "the objective takes no label")
+		}
 		return statement{kind: objective, name: first, value: p.expression()}
+	case first.isWord("for"):
+		fail(first.place, `"for" follows a constraint on its line, as in x(i) >= 0 for i in 1:n`)
+	case first.isWord("min", "max") && p.ahead.kind == name:
+		fail(first.place, `write "%simize"`, first.text)
 	case first.kind == name && p.ahead.kind == name && !first.isWord("strict") && !p.ahead.isWord("for"):
 		fail(first.place, "%w", suggest.Unknown("statement", first.text, []string{"param", "let", "var", "minimize", "maximize", "subject", "strict"}))
 	}
@@ -157,6 +173,9 @@ func (p *parser) statement() statement {
 }
 
 func (p *parser) variable() statement {
+	if p.token.kind == number {
+		fail(p.token.place, "want a name; write decimals with a point")
+	}
 	s := statement{kind: variable, name: p.expectName()}
 	if s.symmetric = p.acceptWord("symmetric"); p.token.is("(") {
 		s.sizes = p.arguments()
@@ -166,6 +185,12 @@ func (p *parser) variable() statement {
 	}
 	if p.accept("=") {
 		s.value = p.expression()
+	}
+	switch {
+	case p.token.is(relations...):
+		fail(p.token.place, "a bound is a constraint, which takes a line of its own")
+	case p.token.isWord("symmetric"):
+		fail(p.token.place, "write var %s symmetric(n)", s.name.text)
 	}
 	return s
 }
@@ -185,10 +210,10 @@ func (p *parser) constraint() statement {
 	case p.token.is("<", ">"):
 		fail(p.token.place, `write "%s=" for entries, or "%[1]s%[1]s" for the semidefinite order; a leading "strict" keeps a bound from being reached`, p.token.text)
 	case p.token.is("="):
-		fail(p.token.place, `write "==" for an equality, or begin the line with "param" or "let" to give a name`)
+		fail(p.token.place, `write "==" for an equality, or begin the line with "param", "let" or "var" to give a name`)
 	case s.sides.kind != chain || !s.sides.operators[0].is(relations...):
 		p.endStatement()
-		p.unexpected("one of " + strings.Join(relations, " "))
+		fail(p.token.place, `a constraint needs one of %s; a statement goes on in the next line only after an operator or "..."`, strings.Join(relations, " "))
 	}
 	s.family = p.family()
 	return s

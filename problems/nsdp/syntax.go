@@ -1,10 +1,5 @@
 package nsdp
 
-import "slices"
-
-// maxNesting bounds the depth of an expression. A chain of sums or products counts once.
-const maxNesting = 200
-
 type nodeKind int
 
 const (
@@ -28,11 +23,32 @@ type node struct {
 	family    *family
 }
 
+func (n *node) isText() bool  { return n.kind == literal && n.token.kind == text }
+func (n *node) isColon() bool { return n.kind == literal && n.token.is(":") }
+
+// walk visits n and all that is below it. n may be nil.
+func (n *node) walk(visit func(*node)) {
+	if n == nil {
+		return
+	}
+	visit(n)
+	for _, operand := range n.operands {
+		operand.walk(visit)
+	}
+	n.family.walk(visit)
+}
+
 // family is "for i in RANGE, j in RANGE if CONDITION".
 type family struct {
 	indices   []token
 	ranges    []*node
 	condition *node // a comparison, or nil
+}
+
+func (f *family) walk(visit func(*node)) {
+	if f != nil {
+		(&node{operands: append([]*node{f.condition}, f.ranges...)}).walk(visit)
+	}
 }
 
 var comparisons = []string{"==", "!=", "<", "<=", ">", ">="}
@@ -137,15 +153,15 @@ func (p *parser) power() *node {
 func (p *parser) indexed() *node {
 	defer func(depth int) { p.depth = depth }(p.depth)
 	n := p.primary()
+	if p.token.is("[") && !p.token.blankBefore {
+		fail(p.token.place, "an index stands in parentheses and counts from 1, as in x(1) or X(i, j)")
+	}
 	for p.token.is("(") && !p.startsEntry() {
 		if n.kind == literal && n.token.kind == number {
 			fail(p.token.place, `a product needs its "*"`)
 		}
 		p.deeper()
 		n = &node{kind: application, token: n.token, operands: append([]*node{n}, p.arguments()...)}
-		if callee := n.operands[0]; callee.kind == literal && slices.Contains(readers, callee.token.text) {
-			p.calls = append(p.calls, n)
-		}
 	}
 	return n
 }
@@ -156,6 +172,8 @@ func (p *parser) primary() *node {
 		return &node{token: p.take()}
 	case t.is("["):
 		return p.matrix()
+	case t.is("*") && p.inBrackets:
+		fail(t.place, `write the block out, as in [A, B; B', C]; a "*" does not stand for a mirror image`)
 	case !t.is("("):
 		p.unexpected("a value")
 	}
@@ -184,6 +202,9 @@ func (p *parser) arguments() (list []*node) {
 				list = append(list, &node{token: p.take()})
 			} else {
 				list = append(list, p.generated(p.expression()))
+			}
+			if p.token.isWord("in") {
+				fail(p.token.place, "the index follows the term, as in sum(x(i) for i in 1:n)")
 			}
 		}
 	})

@@ -50,6 +50,9 @@ func (p *Program) Differentiate() (*Derivatives, error) {
 	d.byAtom = newTable(len(p.atoms), func(add func(row, col, from int32)) {
 		p.listPartials(func(atom, slot, from int32) { add(slot, atom, from) })
 	})
+	if d.mostCoupled() > maxCoupled {
+		return nil, errTooCoupled
+	}
 	jacobian := linalg.Sparse{Rows: p.functions, Ptr: make([]int32, 1, p.variables+1)}
 	hessian := linalg.Sym{N: p.variables, Ptr: make([]int32, 1, p.variables+1)}
 	s := d.NewSweeper()

@@ -32,16 +32,16 @@ type Matrix struct {
 }
 
 const (
-	// MaxSize bounds the terms of a graph, counting the operations' matrices as dense.
-	MaxSize = 1 << 25
-	// MaxDepth bounds the nesting of operations.
-	MaxDepth = 1000
+	// maxSize bounds the terms of a graph, counting the operations' matrices as dense.
+	maxSize = 1 << 25
+	// maxDepth bounds the nesting of operations.
+	maxDepth = 1000
 )
 
 // The errors of a graph that would pass its limits.
 var (
-	ErrTooLarge = fmt.Errorf("the model has more than %d terms", MaxSize)
-	ErrTooDeep  = fmt.Errorf("dense products and inverses are nested more than %d deep", MaxDepth)
+	errTooLarge = fmt.Errorf("the model is too large: it has more than %d terms", maxSize)
+	errTooDeep  = fmt.Errorf("dense products and inverses are nested more than %d deep", maxDepth)
 )
 
 // Graph holds scalar expressions, and the operations whose results they use.
@@ -83,10 +83,10 @@ func (g *Graph) VariableOf(e expr.Expr) (number int, ok bool) {
 	return int(g.sources[input].place), true
 }
 
-// Reserve returns ErrTooLarge unless that many more terms fit.
+// Reserve returns an error unless that many more terms fit.
 func (g *Graph) Reserve(terms int) error {
-	if g.Size()+g.dense+terms > MaxSize {
-		return ErrTooLarge
+	if g.Size()+g.dense+terms > maxSize {
+		return errTooLarge
 	}
 	return nil
 }
@@ -101,8 +101,8 @@ func (g *Graph) Operate(kind Kind, a, b Matrix) (Matrix, error) {
 	case LogDet, Det:
 		y.Rows, y.Cols = 1, 1
 	}
-	if y.Depth > MaxDepth {
-		return Matrix{}, ErrTooDeep
+	if y.Depth > maxDepth {
+		return Matrix{}, errTooDeep
 	}
 	dense := a.Rows*a.Cols + b.Rows*b.Cols + y.Rows*y.Cols
 	if err := g.Reserve(dense + y.Rows*y.Cols); err != nil {

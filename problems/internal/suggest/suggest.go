@@ -22,7 +22,12 @@ func Unknown(kind, name string, valid []string) error {
 	if len(valid) == 0 {
 		return fmt.Errorf("unknown %s %q; there are none", kind, name)
 	}
-	distance := func(s string) int { return levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(s)) }
-	nearest := slices.MinFunc(valid, func(a, b string) int { return cmp.Compare(distance(a), distance(b)) })
-	return fmt.Errorf("unknown %s %q; the nearest is %q (valid: %s)", kind, name, nearest, strings.Join(valid, ", "))
+	return fmt.Errorf("unknown %s %q; the nearest is %q (valid: %s)", kind, name, Nearest(name, valid), strings.Join(valid, ", "))
+}
+
+// Nearest returns the first of the valid names that is nearest to name. There must be one.
+func Nearest(name string, valid []string) string {
+	plain := func(s string) string { return strings.ToLower(s[:min(len(s), longest)]) }
+	distance := func(s string) int { return levenshtein.ComputeDistance(plain(name), plain(s)) }
+	return slices.MinFunc(valid, func(a, b string) int { return cmp.Compare(distance(a), distance(b)) })
 }

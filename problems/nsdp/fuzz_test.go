@@ -1,0 +1,79 @@
+package nsdp
+
+import (
+	"encoding/json"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/experiments/gallery"
+)
+
+// FuzzCompile takes a model, a value for its parameter p, and the content of its data files.
+// The model is refused with its name, or is a valid problem that can be evaluated and shown.
+func FuzzCompile(f *testing.F) {
+	names, _ := fs.Glob(gallery.Models, "*")
+	for _, name := range names {
+		text, _ := gallery.Models.ReadFile(name)
+		f.Add(string(text), "", "")
+	}
+	f.Add("param p = 2\nvar x(p), X symmetric(3) pattern eye(3) = 1\nmaximize det(X)/sum(x.^2)\nc: strict 0 << X << p\nx(end:-1:1)' == [1 2]", "2", "")
+	f.Add("param p = 1; var X(rows(p), cols(p)) = p; minimize sumsq(p\\X^-2) s.t. blkdiag(X*X', []) >> 0", "d.csv", "a,b\n1,2\n3,4\n")
+	f.Add("param p = json('d.json')\nvar x(size(p, 1))\n%{\n%}\nx(i) >= max(mod(p, 2)) for i in 1:length(p) if i ~= 2", "", `{"p": [1, 2]}`)
+	f.Add("var K(2, 3)\nminimize trace(inv(kron(K*K', eye(2)) + 1)) + dot(K(:), vec(K))\n[K, 0; zeros(0, 4); 0, 1] <= inf", "", "")
+	folder := f.TempDir()
+	f.Fuzz(func(t *testing.T, text, value, data string) {
+		overrides := map[string]any{}
+		if value != "" {
+			overrides["p"] = value
+		}
+		p, err := compileWithin(t, folder, text, overrides, data)
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), "m.nsdp:") {
+				t.Fatal(err)
+			}
+			return
+		}
+		checked, err := problem.Check(p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		x := checked.Start
+		if _, err := p.Gradients(x); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := p.Hessian(x, problem.Weights{F: 1}); err != nil {
+			t.Fatal(err)
+		}
+		solution := problem.Solution{X: x, Bounds: x, Constraints: make([]float64, len(checked.G))}
+		if _, err := json.Marshal(p.Named(solution)); err != nil || p.Present(solution) == "" {
+			t.Fatal("cannot show a solution: ", err)
+		}
+	})
+}
+
+// compileWithin reads no file but those that it writes, and has a small budget so that each run is short.
+func compileWithin(t *testing.T, folder, text string, overrides map[string]any, data string) (*Problem, error) {
+	source, err := Parse("m.nsdp", []byte(text), overrides)
+	if err != nil {
+		return nil, err
+	}
+	source.Folder, source.budget = folder, 1<<15
+	files, err := source.Files()
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range files {
+		if !slices.Contains([]string{"d.csv", "d.json"}, filepath.Base(file)) || filepath.Dir(file) != folder {
+			t.Skip("it names another file")
+		}
+		if err := os.WriteFile(file, []byte(data), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	return source.Compile()
+}

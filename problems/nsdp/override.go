@@ -1,0 +1,60 @@
+package nsdp
+
+import (
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"strings"
+
+	"github.com/labrun-opt/labrun/problems/internal/suggest"
+	"github.com/labrun-opt/labrun/problems/model"
+)
+
+// override replaces the value of a parameter by one that stands on a line of its own, after the file's.
+func (s *Source) override(key string, value any) {
+	param := s.parameter(key)
+	line := strings.ReplaceAll(written(value, "; "), "\n", " ")
+	s.lines = append(s.lines, line)
+	s.overridden[len(s.lines)] = key
+	whole := &node{token: token{kind: text, text: line, place: model.Place{Line: len(s.lines), Column: 1}}}
+	reader := strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(line), ".gz")), ".")
+	switch {
+	case param.value.isText():
+		param.value = whole
+	case readers[reader] != nil:
+		callee := token{kind: name, text: reader, place: whole.token.place}
+		param.value = &node{kind: application, token: callee, operands: []*node{{token: callee}, whole}}
+	default:
+		p := newParser(line, len(s.lines))
+		if param.value = p.expression(); p.token.kind != endOfFile {
+			p.unexpected("the end of the value")
+		}
+	}
+}
+
+func (s *Source) parameter(key string) *statement {
+	var names []string
+	for k, candidate := range s.statements {
+		if candidate.kind != parameter {
+			continue
+		}
+		if candidate.name.text == key {
+			return &s.statements[k]
+		}
+		names = append(names, candidate.name.text)
+	}
+	panic(&model.Error{Err: suggest.Unknown("parameter", key, names)})
+}
+
+// written gives a decoded value in the language.
+func written(value any, separator string) string {
+	list := reflect.ValueOf(value)
+	if list.Kind() != reflect.Slice {
+		return fmt.Sprint(value)
+	}
+	words := make([]string, list.Len())
+	for k := range words {
+		words[k] = written(list.Index(k).Interface(), ", ")
+	}
+	return "[" + strings.Join(words, separator) + "]"
+}
