@@ -2,12 +2,9 @@ package nsdp
 
 import (
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/labrun-opt/labrun/core/linalg"
-	"github.com/labrun-opt/labrun/problems/csvtable"
 	"github.com/labrun-opt/labrun/problems/internal/jsonwalk"
 	"github.com/labrun-opt/labrun/problems/internal/suggest"
 	"github.com/labrun-opt/labrun/problems/matfile"
@@ -49,27 +46,6 @@ func (e *evaluator) read(n *node) *model.Expr {
 		e.data[r] = a
 	}
 	return e.data[r]
-}
-
-// readCSV completes a table that has only one triangle.
-func readCSV(r request, warn func(string)) (*model.Expr, error) {
-	table, err := csvtable.Read(r.path)
-	if err != nil {
-		return nil, err
-	}
-	if table.Skipped != nil {
-		warn(fmt.Sprintf("%s: the table has %d rows; lines taken for titles or notes: %d, the first being line %d",
-			r.path, table.Values.Rows, len(table.Skipped), table.Skipped[0]))
-	}
-	if slices.ContainsFunc(table.Values.Data, math.IsNaN) {
-		if whole, err := table.Symmetric(); err == nil {
-			table = whole
-		}
-	}
-	if at := slices.IndexFunc(table.Values.Data, math.IsNaN); at >= 0 {
-		return nil, fmt.Errorf("%s: %s has no value", r.path, table.Where(at/table.Values.Cols, at%table.Values.Cols))
-	}
-	return model.Constant(table.Values), nil
 }
 
 // readJSON takes a flat array for a column.

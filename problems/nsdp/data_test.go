@@ -1,6 +1,8 @@
 package nsdp_test
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -62,13 +64,23 @@ func TestDataComeFromFilesBesideTheModel(t *testing.T) {
 	}
 }
 
-func TestLinesThatATableSkipsAreReported(t *testing.T) {
-	inFolderWith(t, map[string]string{"a.csv": "Prices\na,b,c\n1,2,3\n4,5,6\n"})
-	warnings := compile(t, `param V = csv("a.csv")`+showV).Warnings()
-	if len(warnings) != 1 {
-		t.Fatal(warnings)
+func TestWhatATableLeavesOutIsReported(t *testing.T) {
+	for table, want := range map[string]string{
+		"Prices\na,b,c\n1,2,3\n4,5,6\n": "the table is 2×3; taken for titles, labels or notes: line 1",
+		"a\n1.5\n2.5\n3-\n":             "line 4",
+		",2.5,3\n4,5,6\n":               "the number 2.5",
+		"#DIV/0!,2,3\n4,5,6\n":          "the number 4",
+		",0,1\n0,5,6\n1,7,8\n":          "",
+	} {
+		inFolderWith(t, map[string]string{"a.csv": table})
+		p, err := try(`param V = csv("a.csv")`+showV, nil)
+		if err == nil {
+			err = errors.Join(p.Warnings()...)
+		}
+		if want != "" || err != nil {
+			wantError(t, err, cmp.Or(want, "no warning"))
+		}
 	}
-	wantError(t, warnings[0], "the table has 2 rows; lines taken for titles or notes: 1, the first being line 1")
 }
 
 func TestDataComeFromMATFilesThatSciPyWrote(t *testing.T) {

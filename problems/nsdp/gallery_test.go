@@ -1,6 +1,7 @@
 package nsdp_test
 
 import (
+	"fmt"
 	"io/fs"
 	"math"
 	"math/cmplx"
@@ -65,9 +66,14 @@ func TestFeedbackModelAgreesWithTheDedicatedCode(t *testing.T) {
 	}
 }
 
-func TestFeedbackModelReproducesThePapersAC1(t *testing.T) {
-	path := testenv.Shared(t, "data", "compleib", "AC1.json")
-	wantNear(t, "the objective", solve(t, example("feedback", problems.Options{"A": path, "B": path, "C": path})).Objective, -0.8714, 5e-5)
+func TestFeedbackModelReproducesRowsOfThePapersTable2(t *testing.T) {
+	for plant, want := range map[string]float64{"AC3": -0.586, "DIS2": -6.40, "NN4": -18.7} {
+		path := testenv.Shared(t, "data", "compleib", plant+".json")
+		got := solve(t, example("feedback", problems.Options{"A": path, "B": path, "C": path})).Objective
+		if fmt.Sprintf("%.3g", got) != fmt.Sprint(want) {
+			t.Errorf("%s: got %g, want %g", plant, got, want)
+		}
+	}
 }
 
 func TestGalleryReachesOptimaKnownInClosedForm(t *testing.T) {
@@ -122,7 +128,13 @@ func TestDecayModelAgreesWithADirectSearch(t *testing.T) {
 			mat.NewDense(2, 2, []float64{cos / stretch, -sin, sin / stretch, cos}))
 		return (similar.Trace() + math.Hypot(similar.At(0, 0)-similar.At(1, 1), similar.At(0, 1)+similar.At(1, 0))) / 2
 	}
-	wantNear(t, "the rate", solve(t, example("decay", nil)).Objective, -search(growth, 100_000, -1.5, -1, 1.5, 0.5), 1e-6)
+	// K = [-5, -2r] and P = [4, r; r, 1] make the inequality an equality, and P has the condition 100 for this r.
+	want := math.Sqrt(4 - 2500.0/(101*101))
+	wantNear(t, "the rate", solve(t, example("decay", nil)).Objective, want, 1e-6)
+	// The search crawls along a ridge, so it can only refute that.
+	if found := -search(growth, 100_000, -1.5, -1, 1.5, 0.5); found > want || found < 0.999*want {
+		t.Errorf("the search found the rate %g", found)
+	}
 }
 
 func TestCovarianceModelAgreesWithItsDual(t *testing.T) {
