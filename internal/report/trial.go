@@ -85,7 +85,7 @@ func (t trial) objective() float64 {
 func (t trial) accuracy() float64 {
 	worst := 0.0
 	for _, run := range t {
-		if run.Aborted() || !run.KKTError.IsFinite() {
+		if run.Aborted() || run.Refuted || !run.KKTError.IsFinite() {
 			return math.Inf(1)
 		}
 		worst = max(worst, float64(run.KKTError))

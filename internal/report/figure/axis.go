@@ -61,7 +61,7 @@ func linearTicks(low, high float64) (ticks plot.ConstantTicks) {
 func (a Axis) logTicks(low, high float64) (ticks plot.ConstantTicks) {
 	base := 10.0
 	if a.Scale == Log2 {
-		if high <= 2*low {
+		if high < 8*low {
 			return linearTicks(low, high) // there are too few powers
 		}
 		base = 2
