@@ -14,11 +14,12 @@ import (
 // run is what both methods share: the model, the Newton system, the best point so
 // far, and the reporting.
 type run struct {
-	ctx    context.Context
-	model  *model.Model
-	pipe   Pipeline
-	system *newtonSystem
-	began  time.Time
+	ctx     context.Context
+	referee referee
+	model   *model.Model
+	pipe    Pipeline
+	system  *newtonSystem
+	began   time.Time
 
 	progress Progress
 	events   []Progress // not yet shown to the observers
@@ -51,8 +52,9 @@ func (b *record) forget() { b.error = math.Inf(1) }
 const coldMargin, warmMargin = 1e-2, 1e-12
 
 // newRun also finds out whether x is a valid start.
-func newRun(ctx context.Context, m *model.Model, pipe Pipeline, x []float64, began time.Time) (*run, error) {
-	r := &run{ctx: ctx, model: m, pipe: pipe, began: began, best: record{slices.Clone(x), m.NewBlockDiag(), math.Inf(1)}}
+func newRun(ctx context.Context, ref referee, pipe Pipeline, x []float64, began time.Time) (*run, error) {
+	m := model.New(ref.balanced)
+	r := &run{ctx: ctx, referee: ref, model: m, pipe: pipe, began: began, best: record{slices.Clone(x), m.NewBlockDiag(), math.Inf(1)}}
 	r.system = &newtonSystem{System: m.NewSystem(), run: r}
 	_, err := r.startAt(x)
 	if err == nil && m.IsAffine() {
@@ -105,6 +107,10 @@ func (r *run) describe(p *model.Point, at model.Measure) {
 // offer keeps a fully measured point if it is the best so far, and returns an ending
 // if the run may stop there.
 func (r *run) offer(p *model.Point, w model.BlockDiag, at model.Measure) error {
+	at, err := r.allowForUnits(p, w, at)
+	if err != nil {
+		return err
+	}
 	r.describe(p, at)
 	worst := at.Errors.Worst()
 	r.feasibleSeen = r.feasibleSeen || at.Errors.Feasibility <= OptimalError
@@ -125,6 +131,21 @@ func (r *run) offer(p *model.Point, w model.BlockDiag, at model.Measure) error {
 		return stopped
 	}
 	return inSlot(StopSlot.Name, err)
+}
+
+// allowForUnits raises the errors of a point that is nearly a solution in balanced units to
+// those in the given units.
+func (r *run) allowForUnits(p *model.Point, w model.BlockDiag, at model.Measure) (model.Measure, error) {
+	if near := at.Errors.Worst() <= InaccurateError || r.ray != nil; r.referee.units == nil || !near {
+		return at, nil
+	}
+	s := r.model.Solution(p.X, w)
+	if err := r.model.Source.SetFixedMultipliers(s, true); err != nil {
+		return at, err
+	}
+	_, given, err := r.referee.given.Judge(r.referee.units.Given(s))
+	at.Errors = larger(at.Errors, given)
+	return at, err
 }
 
 // beginOuter starts the count of an outer iteration.

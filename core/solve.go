@@ -7,8 +7,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/labrun-opt/labrun/core/internal/model"
-	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
@@ -48,7 +46,12 @@ func SolveFrom(ctx context.Context, p problem.Problem, pipe Pipeline, start prob
 		margin = warmMargin
 	}
 	start.X = source.Inside(start.X, margin)
-	r, err := newRun(ctx, model.New(source), pipe, start.X, began)
+	ref, err := newReferee(source, start.X)
+	if err != nil {
+		return Result{}, err
+	}
+	start = ref.units.Balanced(start)
+	r, err := newRun(ctx, ref, pipe, start.X, began)
 	if err != nil {
 		return Result{}, err
 	}
@@ -89,48 +92,4 @@ func (r *run) solve(start problem.Solution) error {
 		return observed
 	}
 	return err
-}
-
-// judge gives the verdict. It rests on the problem's data and the returned point:
-// how the run ended only tells apart the ways of not having succeeded.
-func (r *run) judge(cause error) (Result, error) {
-	result := Result{
-		Solution: r.model.Solution(r.best.x, r.best.w), Message: cause.Error(),
-		OuterIterations: r.progress.Outer, NewtonSteps: r.progress.Steps, Retries: r.progress.Retries,
-	}
-	err := r.model.Source.SetFixedMultipliers(result.Solution, true)
-	// Local infeasibility means nothing once a feasible point has been seen.
-	nowhereFeasible := r.witness != nil && !r.feasibleSeen
-	if errors.Is(cause, provedInfeasible) || errors.Is(cause, fellForEver) || nowhereFeasible {
-		result.Solution = *r.witness
-	}
-	if err == nil {
-		result.Objective, result.Errors, err = r.model.Source.Judge(result.Solution)
-	}
-	result.KKTError = result.Errors.Worst()
-
-	var end *ending
-	switch {
-	case !errors.As(cause, &end):
-		result.Status = Failed
-		return result, cause
-	case err != nil:
-		result.Status, result.Message = Failed, err.Error()
-	case end == provedInfeasible || end == fellForEver:
-		result.Status = end.status
-	case nowhereFeasible:
-		result.Status, result.Message = Infeasible, locallyInfeasible.message
-	case r.ray != nil && result.Errors.Feasibility <= OptimalError:
-		result.Status, result.Message, result.Ray = Unbounded, "a feasible point and an improving ray were found", r.ray
-		linalg.Scale(1/linalg.Norm2(r.ray), result.Ray)
-	case r.ray != nil:
-		result.Status, result.Message = end.status, "an improving ray was found but no feasible point: "+end.message
-	case result.KKTError <= OptimalError:
-		result.Status = Optimal
-	case end.status == Stalled && result.KKTError <= InaccurateError:
-		result.Status = Inaccurate
-	default:
-		result.Status = end.status
-	}
-	return result, err
 }

@@ -152,6 +152,10 @@ func (c *Checked) ProvesRay(x, ray []float64) (bool, error) {
 			growth = max(growth, positivePart(b.Const.N, 1, b.variable(side, ray, linalg.Sym{})))
 		}
 	}
+	// Beside a large part of the ray that gains nothing, rounding can hide the growth of a small part that does.
+	for i, scale := range scales.Variable {
+		growth += 1e-15 * scale * math.Abs(ray[i])
+	}
 	gain := -c.Sense() * linalg.Dot(gradients.F, ray)
 	return growth*scales.Relative(gradients.F) < CertificateTolerance*gain, nil
 }

@@ -63,8 +63,11 @@ func checkMatrixStart(start linalg.Sym) error {
 	}
 	rounding := 1e-10 * linalg.NormInf(start.Val)
 	for e := range start.Entries {
-		if below := start.At(int(e.Row), int(e.Col)); math.Abs(below-e.Val) > rounding {
-			return fmt.Errorf("it is not symmetric: entry (%d, %d) is %g and its mirror image is %g", e.Row, e.Col, below, e.Val)
+		if !start.IsDense() {
+			break
+		}
+		if below, above := start.Matrix().Row(int(e.Row))[e.Col], start.Matrix().Row(int(e.Col))[e.Row]; math.Abs(below-above) > rounding {
+			return fmt.Errorf("it is not symmetric: entry (%d, %d) is %g and its mirror image is %g", e.Row, e.Col, below, above)
 		}
 	}
 	return nil
