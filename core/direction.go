@@ -68,7 +68,7 @@ func (s *path) correct(kappa, dP, reach float64) (a, b float64, err error) {
 		if err != nil {
 			return 0, 0, err
 		}
-		if a, b = s.stepsToBoundary(0.9 + 0.09*reach); min(a, b) > 0.5*reach || reach < 0.1 {
+		if a, b = s.stepsToBoundary(0.9+0.09*reach, stepAccuracy); min(a, b) > 0.5*reach || reach < 0.1 {
 			break
 		}
 		// A step much shorter than a fair predictor's shows that the product misleads.
@@ -143,9 +143,13 @@ func (s *path) residualToKeep(kappa float64) float64 {
 	return min(shrinkage(harmless, linalg.Norm2(s.residual)), shrinkage(gap/2, math.Abs(linalg.Dot(s.at.X, s.residual))))
 }
 
+// A step stops at least 1% short of the boundary anyway, and the predictor's only sets the centring.
+const stepAccuracy, predictorAccuracy = 0.01, 0.1
+
 // stepsToBoundary returns the lengths, at most 1, that take T and W the given share
-// of the way to being singular.
-func (s *path) stepsToBoundary(share float64) (a, b float64) {
+// of the way to being singular. The lengths may fall short by the given accuracy.
+func (s *path) stepsToBoundary(share, accuracy float64) (a, b float64) {
+	s.tFactors.Accuracy, s.wFactors.Accuracy = accuracy, accuracy
 	return share * s.tFactors.MaxStepAlong(s.dT, 1/share), share * s.wFactors.MaxStep(s.dW, 1/share)
 }
 

@@ -63,7 +63,7 @@ func (s *path) step() error {
 	if err := s.predict(); err != nil {
 		return err
 	}
-	a, b := s.stepsToBoundary(1)
+	a, b := s.stepsToBoundary(1, predictorAccuracy)
 	kappa, dP := s.centring(a, b)
 
 	// The corrector adds the centring and the predictor's second-order term.

@@ -55,7 +55,11 @@ func SolveFrom(ctx context.Context, p problem.Problem, pipe Pipeline, start prob
 	if err != nil {
 		return Result{}, err
 	}
-	result, err := r.judge(r.solve(start))
+	r.model.Collect()
+	cause := r.solve(start)
+	r.system = nil
+	r.model.Collect()
+	result, err := r.judge(cause)
 	result.Seconds = time.Since(began).Seconds()
 	return result, err
 }

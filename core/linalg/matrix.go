@@ -8,7 +8,9 @@ type Matrix struct {
 
 // NewMatrix returns a zero matrix.
 func NewMatrix(rows, cols int) Matrix {
-	return View(rows, cols, make([]float64, rows*cols))
+	data := make([]float64, rows*cols)
+	preferHugePages(data)
+	return View(rows, cols, data)
 }
 
 // View returns the matrix whose rows lie one after another at the start of data.

@@ -129,7 +129,7 @@ func BenchmarkOpenBLAS(b *testing.B) {
 	for _, core := range cores {
 		peers = append(peers, startOpenBLAS(b, python, core))
 	}
-	for _, n := range []int{60, 200, 500, 1000, 2000} {
+	for _, n := range []int{60, 200, 500, 1000, 2000, 3000} {
 		for _, routine := range comparedRoutines {
 			b.Run(fmt.Sprintf("%s/%d", routine.name, n), func(b *testing.B) {
 				o, calls := newOperands(n), 1+4_000_000/(n*n*n)

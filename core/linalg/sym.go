@@ -31,7 +31,7 @@ func (e Entry) Multiplicity() float64 {
 }
 
 // NewSym returns a dense zero matrix.
-func NewSym(n int) Sym { return Sym{N: n, Val: make([]float64, n*n)} }
+func NewSym(n int) Sym { return Sym{N: n, Val: NewMatrix(n, n).Data} }
 
 // SparseSym builds a sparse matrix from entries of either triangle, each of which
 // also stands for its mirror image. Entries at one position add up. The argument

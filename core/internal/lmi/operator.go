@@ -60,7 +60,7 @@ func (s *Scratch) forThreads(threads int) []*Scratch {
 // sized returns *buffer with length n and any content.
 func sized(buffer *[]float64, n int) []float64 {
 	if cap(*buffer) < n {
-		*buffer = make([]float64, n)
+		*buffer = linalg.NewMatrix(1, n).Data
 	}
 	return (*buffer)[:n]
 }

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"runtime"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 )
@@ -22,7 +23,7 @@ func (m *Model) NewBlockDiag() BlockDiag {
 	for _, b := range m.Blocks {
 		size += b.N * b.N
 	}
-	rest := make([]float64, size)
+	rest := linalg.NewMatrix(1, size).Data
 	take := func(n int) (part []float64) {
 		part, rest = rest[:n:n], rest[n:]
 		return part
@@ -106,5 +107,13 @@ func (m *Model) ClipNegative(d BlockDiag) {
 		}
 		linalg.Syrk(1, b.Work, linalg.Transposed, 0, part)
 		linalg.MirrorLower(part)
+	}
+}
+
+// Collect frees dead matrices now if they are large. Left alone, the collector would
+// wait until they had doubled the peak memory.
+func (m *Model) Collect() {
+	if m.blockEntries >= 1<<19 {
+		runtime.GC()
 	}
 }

@@ -17,6 +17,9 @@ type Factors struct {
 	scalars  []float64
 	blocks   []factor.Slack
 	searches []search // one for each group of blocks
+
+	// Accuracy is the share by which a step length may fall short of the boundary.
+	Accuracy float64
 }
 
 // search is the workspace for a step length.
@@ -29,7 +32,7 @@ type search struct {
 func (m *Model) NewFactors() *Factors {
 	return &Factors{
 		model: m, scalars: make([]float64, m.Inequalities()),
-		blocks: make([]factor.Slack, len(m.Blocks)), searches: make([]search, len(m.groups)),
+		blocks: make([]factor.Slack, len(m.Blocks)), searches: make([]search, len(m.groups)), Accuracy: 0.03,
 	}
 }
 
@@ -116,12 +119,8 @@ func (f *Factors) scalarStep(d []float64, limit float64) float64 {
 	return limit
 }
 
-const (
-	// Up to this order, forming L⁻¹DL⁻ᵀ costs less than a few products with it.
-	explicitOrder = 40
-	// Steps stop at least 1% short of the boundary, so it need not be known much better.
-	stepTolerance = 3e-3
-)
+// Up to this order, forming L⁻¹DL⁻ᵀ costs less than a few products with it.
+const explicitOrder = 40
 
 func (f *Factors) denseStep(k int, d linalg.Matrix, limit float64) float64 {
 	b := f.model.Blocks[k]
@@ -152,7 +151,7 @@ func (f *Factors) implicitStep(k int, mul func(v, dst []float64), limit float64)
 }
 
 func (f *Factors) stepFor(b *Block, scaled func(v, dst []float64), limit float64) float64 {
-	least := f.searches[b.group].lanczos.Least(b.N, scaled, stepTolerance, 1/limit)
+	least := f.searches[b.group].lanczos.Least(b.N, scaled, f.Accuracy, 1/limit)
 	if math.IsNaN(least) {
 		return 0
 	}

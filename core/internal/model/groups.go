@@ -24,7 +24,7 @@ func (m *Model) formGroups() {
 		for _, b := range m.Blocks[group.from:group.to] {
 			largest, m.blockEntries = max(largest, b.N), m.blockEntries+b.N*b.N
 		}
-		work, work2, scratch := make([]float64, largest*largest), make([]float64, largest*largest), new(lmi.Scratch)
+		work, work2, scratch := linalg.NewSym(largest).Val, linalg.NewSym(largest).Val, new(lmi.Scratch)
 		for _, b := range m.Blocks[group.from:group.to] {
 			b.group, b.Scratch, b.Tangent = g, scratch, b.NewSum()
 			b.Work, b.Work2 = linalg.View(b.N, b.N, work), linalg.View(b.N, b.N, work2)

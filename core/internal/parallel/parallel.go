@@ -31,6 +31,7 @@ type team[J Job] struct {
 	job          J
 	parts        int
 	next, joined atomic.Int64
+	busy         atomic.Int64 // the count of helpers, which can be polled
 	helpers      sync.WaitGroup
 }
 
@@ -42,13 +43,10 @@ func (t *team[J]) work(thread int) {
 
 func (t *team[J]) help() {
 	t.work(int(t.joined.Add(1)))
+	spare.Add(1) // before the caller can go on to its next job
+	t.busy.Add(-1)
 	t.helpers.Done()
 }
-
-// vacancies hands each new goroutine its team: a go statement with arguments allocates.
-var vacancies = make(chan interface{ help() }, 256)
-
-func fillVacancy() { (<-vacancies).help() }
 
 // Teams runs the jobs of one type without allocating. The zero value is ready for use.
 type Teams[J Job] struct{ idle sync.Pool }
@@ -62,10 +60,11 @@ func (p *Teams[J]) Run(j J, parts, threads int) {
 	t.job, t.parts = j, parts
 	for range min(threads, parts) - 1 {
 		t.helpers.Add(1)
-		vacancies <- t
-		go fillVacancy()
+		t.busy.Add(1)
+		recruit(t)
 	}
 	t.work(0)
+	poll(func() bool { return t.busy.Load() == 0 })
 	t.helpers.Wait()
 	*t = team[J]{}
 	p.idle.Put(t)

@@ -1,0 +1,58 @@
+package parallel
+
+import (
+	"sync/atomic"
+	"time"
+)
+
+// Waking a thread takes as long as many jobs do, and jobs come in bursts. So a thread
+// polls for this long before it goes to sleep.
+const linger = 300 * time.Microsecond
+
+// poll reports whether ready came true in time.
+func poll(ready func() bool) bool {
+	for began := time.Now(); !ready(); {
+		if time.Since(began) > linger {
+			return false
+		}
+	}
+	return true
+}
+
+var (
+	// vacancies hands each helper its team: a go statement with arguments allocates.
+	vacancies = make(chan interface{ help() }, 256)
+	// spare counts the helpers that are polling, less the vacancies that await them.
+	spare atomic.Int64
+)
+
+func claimSpare() bool {
+	for n := spare.Load(); n > 0; n = spare.Load() {
+		if spare.CompareAndSwap(n, n-1) {
+			return true
+		}
+	}
+	return false
+}
+
+// recruit has one more goroutine help a team.
+func recruit(team interface{ help() }) {
+	vacancies <- team
+	if !claimSpare() {
+		go serve()
+	}
+}
+
+func serve() {
+	filled := func() bool {
+		select {
+		case team := <-vacancies:
+			team.help()
+			return true
+		default:
+			return false
+		}
+	}
+	for poll(filled) || !claimSpare() {
+	}
+}
