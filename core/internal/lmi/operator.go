@@ -150,26 +150,30 @@ func (o *Operator) Adjoint(alpha float64, w linalg.Matrix, dst []float64) {
 // AdjointOfProduct adds alpha·<A_i, Z·Y> to dst[i], for symmetric Z and any Y. It
 // computes only the entries of the product that the pattern needs.
 func (o *Operator) AdjointOfProduct(alpha float64, z, y linalg.Matrix, dst []float64) {
-	folded, work := sized(&o.Scratch.pattern, len(o.row)), matrixIn(&o.Scratch.product, o.N, o.N)
 	if o.IsDense() {
+		folded, work := sized(&o.Scratch.pattern, len(o.row)), matrixIn(&o.Scratch.product, o.N, o.N)
 		linalg.Gemm(1, z, linalg.Plain, y, linalg.Plain, 0, work)
 		o.fold(work, folded)
+		o.addTraces(alpha, folded, dst)
 	} else {
-		linalg.Transpose(y, work)
-		entries := sized(&o.Scratch.weights, len(o.full.item))
-		o.full.sample(z, work, entries)
-		clear(folded)
-		for at, p := range o.full.item {
-			folded[p] += entries[at]
-		}
-		for _, p := range o.diagonal {
-			folded[p] *= 2
-		}
+		o.addSampled(alpha, z, dst, func(from, to int, _ *Scratch) linalg.Matrix { return y.Slice(0, o.N, from, to) })
 	}
-	o.addTraces(alpha, folded, dst)
 	if r := &o.rankOnes; r.vars != nil {
 		r.addPairings(alpha, r.times(z, linalg.Plain, &o.Scratch.left), r.times(y, linalg.Transposed, &o.Scratch.right), dst)
 	}
+}
+
+// addSampled is AdjointOfProduct on a sparse pattern, with Y given by panels of columns.
+func (o *Operator) addSampled(alpha float64, z linalg.Matrix, dst []float64, columns func(from, to int, own *Scratch) linalg.Matrix) {
+	folded, entries := sized(&o.Scratch.pattern, len(o.row)), o.full.sample(z, o.Scratch, columns)
+	clear(folded)
+	for at, p := range o.full.item {
+		folded[p] += entries[at]
+	}
+	for _, p := range o.diagonal {
+		folded[p] *= 2
+	}
+	o.addTraces(alpha, folded, dst)
 }
 
 // fold sets folded[p] to G_rc + G_cr, for the leading positions p = (r, c).

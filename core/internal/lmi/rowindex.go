@@ -51,18 +51,11 @@ func newRowIndex(counter []int32, count int, entry func(int) (row, col int32)) r
 // rowsPerPart is how many rows a thread takes at a time.
 const rowsPerPart = 16
 
-// threads weighs a product with the index as three times slower than the product kernel.
-func (index *rowIndex) threads(columns int) int {
-	return parallel.Threads(3 * len(index.item) * columns)
-}
-
 // mul sets row a of dst to row rows[a] of the indexed matrix times B.
 func (index *rowIndex) mul(values []float64, b, dst linalg.Matrix, scratch *Scratch) {
-	weights := sized(&scratch.weights, len(index.item))
-	for k, item := range index.item {
-		weights[k] = values[item]
-	}
-	if threads := index.threads(b.Cols); threads > 1 {
+	weights := index.weights(values, scratch)
+	// It is about three times slower than the product kernel.
+	if threads := parallel.Threads(3 * len(index.item) * b.Cols); threads > 1 {
 		parallel.Ranges(len(index.rows), rowsPerPart, threads, func(_, from, to int) { index.mulRows(from, to, weights, b, dst) })
 		return
 	}
@@ -76,12 +69,28 @@ func (index *rowIndex) mulRows(first, end int, weights []float64, b, dst linalg.
 	}
 }
 
-// sample sets dst to the entries of X·Y' at the places of the index, in its order.
-func (index *rowIndex) sample(x, y linalg.Matrix, dst []float64) {
-	parallel.Ranges(len(index.rows), rowsPerPart, index.threads(x.Cols), func(_, first, end int) {
-		for a := first; a < end; a++ {
-			from, to := index.ptr[a], index.ptr[a+1]
-			linalg.DotRows(dst[from:to], x.Row(int(index.rows[a])), index.col[from:to], y)
+// weights lists values in the order of the index.
+func (index *rowIndex) weights(values []float64, scratch *Scratch) []float64 {
+	weights := sized(&scratch.weights, len(index.item))
+	for k, item := range index.item {
+		weights[k] = values[item]
+	}
+	return weights
+}
+
+// sample returns the entries of Y'·Z at the places of an index with no empty row, for symmetric Z.
+// It takes Y a panel of columns at a time, which need never leave the thread's cache.
+func (index *rowIndex) sample(z linalg.Matrix, scratch *Scratch, columns func(from, to int, own *Scratch) linalg.Matrix) []float64 {
+	const widest = 192
+	n, threads := z.Rows, parallel.Threads((6*len(index.item)+16*z.Rows)*z.Rows)
+	panels := (n + widest*threads - 1) / (widest * threads) * threads
+	entries, own := sized(&scratch.sums, len(index.item)), scratch.forThreads(threads)
+	parallel.Ranges(n, (n+8*panels-1)/(8*panels)*8, threads, func(thread, from, to int) {
+		rows := matrixIn(&own[thread].packed, to-from, n)
+		linalg.Transpose(columns(from, to, own[thread]), rows)
+		for r := from; r < to; r++ {
+			linalg.DotRows(entries[index.ptr[r]:], rows.Row(r-from), index.col[index.ptr[r]:index.ptr[r+1]], z)
 		}
 	})
+	return entries
 }

@@ -102,6 +102,22 @@ func (s Sum) Mul(b, dst linalg.Matrix) {
 	}
 }
 
+// AdjointBetween adds <A_i, Z·s·T> to dst[i], for symmetric Z and T. It may overwrite work.
+func (s Sum) AdjointBetween(z, t, work linalg.Matrix, dst []float64) {
+	o := s.op
+	if o.IsDense() || o.rankOnes.vars != nil {
+		s.Mul(t, work)
+		o.AdjointOfProduct(1, z, work, dst)
+		return
+	}
+	weights := o.full.weights(s.value, o.Scratch)
+	o.addSampled(1, z, dst, func(from, to int, own *Scratch) linalg.Matrix {
+		panel := matrixIn(&own.swapped, o.N, to-from)
+		o.full.mulRows(0, o.N, weights, t.Slice(0, o.N, from, to), panel)
+		return panel
+	})
+}
+
 // MulVec sets dst to s·v.
 func (s Sum) MulVec(v, dst []float64) {
 	clear(dst)

@@ -160,8 +160,7 @@ func (s *System) Apply(given []float64) ([]float64, error) {
 	m.addOverBlocks(product, func(k int, b *Block, product []float64) {
 		b.Tangent.Set(1, v, 0)
 		for r, t := range s.T[k] {
-			b.Tangent.Mul(t.Matrix(), b.Work)
-			b.AdjointOfProduct(1, s.S[k][r].Matrix(), b.Work, product)
+			b.Tangent.AdjointBetween(s.S[k][r].Matrix(), t.Matrix(), b.Work, product)
 		}
 	})
 	for _, i := range m.fixed {
