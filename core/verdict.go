@@ -34,6 +34,19 @@ func (ref referee) judge(s problem.Solution) (objective float64, given, inBoth p
 	return objective, given, larger(given, balanced), err
 }
 
+// Judge measures any solver's solution as Solve does its own. It returns the errors in the given
+// units, and the larger of those and the errors in balanced units, on which a status rests.
+func Judge(p *problem.Checked, s problem.Solution) (objective float64, given, inBoth problem.Errors, err error) {
+	if err := p.CheckSolution(s); err != nil {
+		return 0, given, inBoth, err
+	}
+	ref, err := newReferee(p, s.X)
+	if err != nil {
+		return 0, given, inBoth, err
+	}
+	return ref.judge(ref.units.Balanced(s))
+}
+
 func larger(a, b problem.Errors) problem.Errors {
 	pick := func(x, y float64) float64 {
 		if math.Abs(x) > math.Abs(y) || math.IsNaN(x) {

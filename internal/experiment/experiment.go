@@ -44,7 +44,7 @@ type Experiment struct {
 
 var (
 	countRule     = registry.Option{Type: registry.Int, Range: "[1,1e6]"}
-	toleranceRule = registry.Option{Type: registry.Float, Range: "(0,inf)"}
+	toleranceRule = registry.Option{Type: registry.Float, Range: "(0,1e6]"}
 )
 
 const seedRange = "[0,inf)"

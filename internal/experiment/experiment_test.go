@@ -175,6 +175,7 @@ func TestLoadRefusesMistakes(t *testing.T) {
 		top("limits.threads = 1.5"):          "limits.threads: want a whole number",
 		top("solved = 1e-5"):                 "solved: want a table",
 		top("solved.kkt = nan"):              "solved.kkt: NaN is outside the range",
+		top("solved.kkt = 1e308"):            "is outside the range",
 		top("solved.kkt = inf"):              "solved.kkt: +Inf is outside the range",
 		top("solved.kkt = 1d-6"):             "write numbers as in",
 		top("solved.kkt = .5"):               "write numbers as in",

@@ -57,8 +57,8 @@ func (sc *scope) accuracyChart() chart {
 		}
 		errors, tightest = append(errors, stats.NewDistribution(values)), min(tightest, slices.Min(values))
 	}
-	const rounding = 1e-16
-	x := figure.Axis{Label: "tolerance on the KKT error", Scale: figure.Log10, From: max(1e-1, 10*sc.Solved.KKT), To: max(rounding, min(1e-2, tightest/2))}
+	const rounding, loosest = 1e-16, 1e7
+	x := figure.Axis{Label: "tolerance on the KKT error", Scale: figure.Log10, From: min(max(1e-1, 10*sc.Solved.KKT), loosest), To: max(rounding, min(1e-2, tightest/2))}
 	c := sc.distributionChart(x, "kkt_error", "solved", sc.rivals, errors)
 	c.name, c.title = "accuracy", "Solved against accuracy"
 	c.caption = fmt.Sprintf("The share of the %s that would count as solved at each tolerance; the judge's is %g. It shows where the runs stopped, not how far they could have gone.%s",

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bytes"
 	"io"
 	"os"
 	"path/filepath"
@@ -20,6 +21,7 @@ func FuzzResults(f *testing.F) {
 		originals = append(originals, []byte(written{TB: f, dir: dir}.read(name)))
 		f.Add(uint8(which), originals[which])
 	}
+	f.Add(uint8(0), bytes.Replace(originals[0], []byte(`"kkt": 0.00001`), []byte(`"kkt": 1.7e308`), 1))
 	f.Fuzz(func(t *testing.T, which uint8, text []byte) {
 		at := int(which) % len(names)
 		must(t, os.WriteFile(filepath.Join(dir, names[at]), text, 0o666))

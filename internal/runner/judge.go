@@ -34,7 +34,7 @@ func (s *step) judge(result *store.Result) (err error) {
 	if err != nil {
 		return fmt.Errorf("%s, but no usable point: %w", result.Message, err)
 	}
-	objective, e, err := checked.Judge(point)
+	objective, e, inBoth, err := core.Judge(checked, point)
 	if err != nil {
 		return err
 	}
@@ -48,10 +48,18 @@ func (s *step) judge(result *store.Result) (err error) {
 			return err
 		}
 	}
-	result.Status = verdict(result, e.Worst())
+	result.Status = verdict(result, inBoth.Worst())
+	// Other solvers stop by the given units, so only an error that scaling hid by far costs them the problem.
+	const byFar = 1000
+	if inBoth.Worst() > max(core.InaccurateError, byFar*e.Worst()) {
+		if result.Refuted = true; result.Status == core.Stalled {
+			result.Message = fmt.Sprintf("the data are badly scaled, and in balanced units the error is %.1e", inBoth.Worst())
+		}
+	}
 	if verifier, ok := p.(problems.Verifier); ok {
 		objective, err := verifier.Verify(point.X)
-		if result.Objective, result.Refuted = record.Number(objective), err != nil; result.Refuted && result.Status == core.Optimal {
+		result.Objective, result.Refuted = record.Number(objective), result.Refuted || err != nil
+		if err != nil && result.Status == core.Optimal {
 			result.Status, result.Message = solve.RefutedStatus(err), err.Error()
 		}
 	}

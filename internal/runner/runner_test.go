@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -42,13 +43,15 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// newPlan plans an experiment on tiny.dat-s.gz.
-func newPlan(t *testing.T, solvers string) *Plan {
+func newPlan(t *testing.T, solvers string) *Plan { return planOn(t, tiny, solvers) }
+
+// planOn plans an experiment on a problem, which it saves as tiny.dat-s.gz.
+func planOn(t *testing.T, problem, solvers string) *Plan {
 	t.Helper()
 	dir := t.TempDir()
 	var packed bytes.Buffer
 	w := gzip.NewWriter(&packed)
-	_, err := w.Write([]byte(tiny))
+	_, err := w.Write([]byte(problem))
 	must(t, errors.Join(err, w.Close()))
 	must(t, os.WriteFile(filepath.Join(dir, "tiny.dat-s.gz"), packed.Bytes(), 0o666))
 	must(t, os.WriteFile(filepath.Join(dir, "e.toml"), []byte("collections.c.files = ['*.gz']\n"+solvers), 0o666))
@@ -135,6 +138,20 @@ func TestTheJudgeGoesByThePointAlone(t *testing.T) {
 	}
 	if want := []string{"optimal true []", "optimal true []", "stalled false [false_claim]", "error false []"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestScalingHidesNoWrongPointFromTheJudge(t *testing.T) {
+	testenv.Program(t, "sh")
+	const scaled = "1\n1\n-2\n1\n0 1 1 1 1e-9\n1 1 1 1 1e-9\n1 1 2 2 1\n" // minimise x subject to 1e-9·(x - 1) >= 0 and x >= 0
+	results, err := runAll(t, planOn(t, scaled, `variants.v = {}
+		baselines.zero.command = ['sh', '-c', 'printf "0\n2 1 2 2 1\n" > "$1"', '{problem}', '{solution}']`))
+	must(t, err)
+	if right := results.Runs[0]; !right.Solved || math.Abs(float64(right.Objective)-1) > 1e-5 {
+		t.Errorf("got %+v", right)
+	}
+	if wrong := results.Runs[1]; wrong.KKTError > 1e-8 || wrong.Solved || wrong.Status != core.Stalled || !strings.Contains(wrong.Message, "badly scaled") {
+		t.Errorf("got %+v", wrong)
 	}
 }
 

@@ -27,7 +27,8 @@ type Result struct {
 	KKTError  record.Number `json:"kkt_error"`
 	Errors    record.Errors `json:"errors"`
 	Maximize  bool          `json:"maximize,omitempty"`
-	// Refuted says that the point misses a bound in the problem's own analysis, whatever its KKT error.
+	// Refuted says that the point is wrong whatever its KKT error: it misses a bound in the
+	// problem's own analysis, or bad scaling hid its error.
 	Refuted bool `json:"refuted,omitempty"`
 	// Optimum is known from the construction of a generated problem. Loading makes it the problem's reference.
 	Optimum *Reference `json:"optimum,omitempty"`
