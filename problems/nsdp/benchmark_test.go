@@ -36,6 +36,11 @@ func BenchmarkLyapunov(b *testing.B) {
 	var exported bytes.Buffer
 	must(0, sdpa.Write(&exported, must(sdp, err)))
 	b.Run("model", solving(func() problem.Problem { return compile(b, text) }))
+	b.Run("compile", func(b *testing.B) {
+		for b.Loop() {
+			compile(b, text)
+		}
+	})
 	b.Run("export", solving(func() problem.Problem { return must(sdpa.Parse("export", exported.Bytes())) }))
 }
 

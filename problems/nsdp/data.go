@@ -19,7 +19,7 @@ type request struct {
 	implied      bool   // the key is only the name being defined, which a file with one matrix ignores
 }
 
-// readers are the functions that read a file. Each has the name of its files' ending.
+// readers are the functions that read a file.
 var readers = map[string]func(r request, warn func(string)) (*model.Expr, error){"csv": readCSV, "json": readJSON, "mat": readMAT}
 
 func (e *evaluator) read(n *node) *model.Expr {

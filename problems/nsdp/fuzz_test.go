@@ -3,8 +3,10 @@ package nsdp
 import (
 	"encoding/json"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -26,34 +28,76 @@ func FuzzCompile(f *testing.F) {
 	f.Add("param p = json('d.json')\nvar x(size(p, 1))\n%{\n%}\nx(i) >= max(mod(p, 2)) for i in 1:length(p) if i ~= 2", "", `{"p": [1, 2]}`)
 	f.Add("var K(2, 3)\nminimize trace(inv(kron(K*K', eye(2)) + 1)) + dot(K(:), vec(K))\n[K, 0; zeros(0, 4); 0, 1] <= inf", "", "")
 	folder := f.TempDir()
-	f.Fuzz(func(t *testing.T, text, value, data string) {
-		overrides := map[string]any{}
-		if value != "" {
-			overrides["p"] = value
-		}
-		p, err := compileWithin(t, folder, text, overrides, data)
-		if err != nil {
-			if !strings.HasPrefix(err.Error(), "m.nsdp:") {
-				t.Fatal(err)
+	f.Fuzz(func(t *testing.T, text, value, data string) { exercise(t, folder, text, value, data) })
+}
+
+// Random bytes seldom get past the parser. These models all do, and abound in empty matrices and infinities.
+func TestRandomModelsCauseNoPanic(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	pick := func(choices string) string {
+		list := strings.Split(choices, "|")
+		return list[random.IntN(len(list))]
+	}
+	// expand puts a random expression in place of each "@".
+	var expand func(form string, depth int) string
+	expand = func(form string, depth int) string {
+		for strings.Contains(form, "@") {
+			next := pick("0|1|2|-1|inf|1e308|[]|zeros(0, 2)|zeros(2)|eye(2)|[1 2; 3 4]|[1; 2]|t|t|x|x|X|X|X|K|K|e")
+			if depth > 0 && random.IntN(3) > 0 {
+				next = expand(pick(`(@ + @)|(@ - @)|(@*@)|(@*@)|(@/@)|(@\@)|(@^@)|(@.*@)|(@./@)|(@.^@)|@'|[@, @]|[@; @]|(@)(@)|(@)(:, @)|(@)(@, :)|(@)(end)|`+
+					"inv(@)|det(@)|logdet(@)|trace(@)|diag(@)|sum(@)|sum(@, 2)|sumsq(@)|vec(@)|poly(@)|log(@)|sqrt(@)|kron(@, @)|dot(@, @)|"+
+					"blkdiag(@, @)|max(@, @)|mod(@, @)|eye(@)|ones(size(@))|(@:@)|sum(@ for i in @)"), depth-1)
 			}
-			return
+			form = strings.Replace(form, "@", next, 1)
 		}
-		checked, err := problem.Check(p)
-		if err != nil {
+		return form
+	}
+	compiled := 0
+	for range 20_000 {
+		text := "var t, x(2), X symmetric(2), K(2, 2), e(0)\n" +
+			expand(pick("minimize @|c: @ <= @|c: @ == @|c: @ >> @|@ << @ << @|strict @ >> @|strict @ >= @|var Y symmetric pattern @ = @"), 2)
+		if !t.Failed() && exercise(t, "", text, "", "") {
+			compiled++
+		}
+	}
+	if compiled < 2000 {
+		t.Errorf("only %d models compiled", compiled)
+	}
+}
+
+func exercise(t *testing.T, folder, text, value, data string) (compiled bool) {
+	defer func() {
+		if cause := recover(); cause != nil || t.Failed() {
+			t.Errorf("%v, for the model\n%s\n%s", cause, text, debug.Stack())
+		}
+	}()
+	overrides := map[string]any{}
+	if value != "" {
+		overrides["p"] = value
+	}
+	p, err := compileWithin(t, folder, text, overrides, data)
+	if err != nil {
+		if !strings.HasPrefix(err.Error(), "m.nsdp:") {
 			t.Fatal(err)
 		}
-		x := checked.Start
-		if _, err := p.Gradients(x); err != nil {
-			t.Fatal(err)
-		}
-		if _, err := p.Hessian(x, problem.Weights{F: 1}); err != nil {
-			t.Fatal(err)
-		}
-		solution := problem.Solution{X: x, Bounds: x, Constraints: make([]float64, len(checked.G))}
-		if _, err := json.Marshal(p.Named(solution)); err != nil || p.Present(solution) == "" {
-			t.Fatal("cannot show a solution: ", err)
-		}
-	})
+		return false
+	}
+	checked, err := problem.Check(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	x := checked.Start
+	if _, err := p.Gradients(x); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := p.Hessian(x, problem.Weights{F: 1}); err != nil {
+		t.Fatal(err)
+	}
+	solution := problem.Solution{X: x, Bounds: x, Constraints: make([]float64, len(checked.G))}
+	if _, err := json.Marshal(p.Named(solution)); err != nil || p.Present(solution) == "" {
+		t.Fatal("cannot show a solution: ", err)
+	}
+	return true
 }
 
 // compileWithin reads no file but those that it writes, and has a small budget so that each run is short.

@@ -10,6 +10,8 @@ import (
 	"github.com/labrun-opt/labrun/problems/model"
 )
 
+var readerByEnding = map[string]string{".csv": "csv", ".tsv": "csv", ".txt": "csv", ".json": "json", ".mat": "mat"}
+
 // override replaces the value of a parameter by one that stands on a line of its own, after the file's.
 func (s *Source) override(key string, value any) {
 	param := s.parameter(key)
@@ -17,11 +19,11 @@ func (s *Source) override(key string, value any) {
 	s.lines = append(s.lines, line)
 	s.overridden[len(s.lines)] = key
 	whole := &node{token: token{kind: text, text: line, place: model.Place{Line: len(s.lines), Column: 1}}}
-	reader := strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(line), ".gz")), ".")
+	reader := readerByEnding[filepath.Ext(strings.TrimSuffix(strings.ToLower(line), ".gz"))]
 	switch {
 	case param.value.isText():
 		param.value = whole
-	case readers[reader] != nil:
+	case reader != "":
 		callee := token{kind: name, text: reader, place: whole.token.place}
 		param.value = &node{kind: application, token: callee, operands: []*node{{token: callee}, whole}}
 	default:
