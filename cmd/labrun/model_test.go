@@ -3,7 +3,9 @@ package main
 import (
 	"encoding/json"
 	"math"
+	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -115,5 +117,26 @@ func TestCheckDerivativesTakesAnyProblem(t *testing.T) {
 		if got := w.run(append([]string{"check-derivatives"}, args...)...); got.code != 0 || !strings.Contains(got.stdout, "no mismatch") {
 			t.Errorf("%v: got %+v", args, got)
 		}
+	}
+}
+
+func TestTheModelAndCommandsOfTheReferenceRun(t *testing.T) {
+	w := newWorkspace(t)
+	page, err := os.ReadFile("../../docs/models.md")
+	w.must(err)
+	w.write("returns.csv", "1,0.9\n0.9,1\n")
+	w.write("m.nsdp", regexp.MustCompile("(?s)```nsdp\n(.*?)```").FindStringSubmatch(string(page))[1])
+	lines := regexp.MustCompile(`(?m)^labrun (.*)`).FindAllStringSubmatch("labrun solve m.nsdp\n"+string(page), -1)
+	for _, line := range lines {
+		args := regexp.MustCompile(`'[^']*'|\S+`).FindAllString(line[1], -1)
+		for k := range args {
+			args[k] = strings.Trim(args[k], "'")
+		}
+		if got := w.run(args...); got.code != 0 {
+			t.Errorf("%s: got %+v", line[0], got)
+		}
+	}
+	if len(lines) < 5 {
+		t.Errorf("found only %q", lines)
 	}
 }

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -32,6 +33,11 @@ func (e Expr) Times(factor float64) Expr {
 		return Expr{}
 	}
 	return e
+}
+
+// Compare orders the expressions of a graph. Sums of the same terms in this order are one node.
+func (e Expr) Compare(other Expr) int {
+	return cmp.Or(cmp.Compare(e.node, other.node), cmp.Compare(e.scale, other.scale))
 }
 
 func (e Expr) isSame(other Expr) bool { return e.node == other.node && sameBits(e.scale, other.scale) }

@@ -58,8 +58,8 @@ func (c *compiler) affineBlocks() ([]problem.Block, error) {
 	for k, b := range c.blocks {
 		var constants []linalg.Entry
 		for at, e := range b.affine {
-			if math.IsNaN(values[at]) {
-				return nil, c.constraints[b.constraint].errorf(b.constraint, "is not finite in entry (%d, %d)", e.Row+1, e.Col+1)
+			if !isFinite(values[at]) {
+				return nil, c.notFinite(b, position{e.Row, e.Col})
 			} else if values[at] != 0 {
 				constants = append(constants, linalg.Entry{Row: e.Row, Col: e.Col, Val: values[at]})
 			}
@@ -73,7 +73,9 @@ func (c *compiler) affineBlocks() ([]problem.Block, error) {
 	for variable := range len(origin) {
 		rows, coefficients := jacobian.Column(variable)
 		for at, function := range rows {
-			if owner := owners[function]; coefficients[at] != 0 {
+			if owner := owners[function]; !isFinite(coefficients[at]) {
+				return nil, c.notFinite(c.blocks[owner.block], owner.position)
+			} else if coefficients[at] != 0 {
 				stack := &blocks[owner.block].Linear
 				push(stack, variable, owner.position)
 				stack.Val = append(stack.Val, coefficients[at])
@@ -81,6 +83,12 @@ func (c *compiler) affineBlocks() ([]problem.Block, error) {
 		}
 	}
 	return blocks, nil
+}
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func (c *compiler) notFinite(b block, at position) error {
+	return c.constraints[b.constraint].errorf(b.constraint, "is not finite in entry (%d, %d)", at.row+1, at.col+1)
 }
 
 type blockEntry struct {

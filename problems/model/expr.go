@@ -169,6 +169,7 @@ func (b builder) collect(rows, cols int, entries []entry) *Expr {
 	var terms []expr.Expr
 	for k, e := range entries {
 		if terms = append(terms, e.Expr); k+1 == len(entries) || byPosition(e, entries[k+1]) != 0 {
+			slices.SortFunc(terms, expr.Expr.Compare) // so that M + M' is symmetric at a glance
 			e.Expr, terms = b.Sum(terms...), terms[:0]
 			merged = append(merged, e)
 		}

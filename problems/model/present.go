@@ -2,7 +2,6 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -92,7 +91,7 @@ func asJSON(m linalg.Matrix) any {
 func numbersOrNull(values []float64) []*float64 {
 	list := make([]*float64, len(values))
 	for i, v := range values {
-		if math.Abs(v) <= math.MaxFloat64 {
+		if isFinite(v) {
 			list[i] = &values[i]
 		}
 	}

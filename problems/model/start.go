@@ -66,7 +66,7 @@ func (c *compiler) faultAt(p *Problem, start []float64) error {
 
 // firstUndefined returns a function that has no value or no gradient at x, or -1.
 func (p *Problem) firstUndefined(x []float64) int {
-	isUndefined := func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
+	isUndefined := func(v float64) bool { return !isFinite(v) }
 	if function := slices.IndexFunc(p.workspace().Values(x), isUndefined); function >= 0 {
 		return function
 	}
@@ -148,7 +148,8 @@ func (a *Expr) eigenvalueRange() (least, largest float64) {
 // wellInside keeps a distance from one end that matches its size, or takes the middle.
 func wellInside(b problem.Bound) float64 {
 	for side := range b.Sides {
-		return side.Limit - side.Sign*min(max(1, math.Abs(side.Limit)), (b.Upper-b.Lower)/2)
+		inside := side.Limit - side.Sign*min(max(1, math.Abs(side.Limit)), (b.Upper-b.Lower)/2)
+		return min(max(inside, -math.MaxFloat64), math.MaxFloat64)
 	}
 	return 0
 }

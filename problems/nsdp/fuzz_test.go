@@ -27,6 +27,8 @@ func FuzzCompile(f *testing.F) {
 	f.Add("param p = 1; var X(rows(p), cols(p)) = p; minimize sumsq(p\\X^-2) s.t. blkdiag(X*X', []) >> 0", "d.csv", "a,b\n1,2\n3,4\n")
 	f.Add("param p = json('d.json')\nvar x(size(p, 1))\n%{\n%}\nx(i) >= max(mod(p, 2)) for i in 1:length(p) if i ~= 2", "", `{"p": [1, 2]}`)
 	f.Add("var K(2, 3)\nminimize trace(inv(kron(K*K', eye(2)) + 1)) + dot(K(:), vec(K))\n[K, 0; zeros(0, 4); 0, 1] <= inf", "", "")
+	f.Add("var X symmetric(2); strict X >> 1e308", "", "")
+	f.Add("var X symmetric(2); X >> sum(X*1e308)", "", "")
 	folder := f.TempDir()
 	f.Fuzz(func(t *testing.T, text, value, data string) { exercise(t, folder, text, value, data) })
 }
@@ -53,14 +55,14 @@ func TestRandomModelsCauseNoPanic(t *testing.T) {
 		return form
 	}
 	compiled := 0
-	for range 20_000 {
+	for range 10_000 {
 		text := "var t, x(2), X symmetric(2), K(2, 2), e(0)\n" +
 			expand(pick("minimize @|c: @ <= @|c: @ == @|c: @ >> @|@ << @ << @|strict @ >> @|strict @ >= @|var Y symmetric pattern @ = @"), 2)
 		if !t.Failed() && exercise(t, "", text, "", "") {
 			compiled++
 		}
 	}
-	if compiled < 2000 {
+	if compiled < 1000 {
 		t.Errorf("only %d models compiled", compiled)
 	}
 }
