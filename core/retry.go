@@ -2,6 +2,9 @@ package core
 
 import (
 	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/labrun-opt/labrun/core/problem"
 )
@@ -22,9 +25,11 @@ var remedies = []func(m *MultiplierMethod, hasMatrices bool){
 			m.InitialMultiplier /= 10
 		}
 	},
+	// A start such as the origin can be a saddle point of every function, by symmetry.
+	func(m *MultiplierMethod, _ bool) { m.displaced = true },
 }
 
-// solve makes one attempt, and more from the same start while they fail.
+// solve makes one attempt, and more while they fail.
 func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 	first := method.attempt(r, start)
 	last := first
@@ -37,8 +42,15 @@ func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 		}
 		options := *method
 		remedy(&options, r.model.PenalizedBlocks > 0)
+		from := start
+		if options.displaced {
+			from = problem.Solution{X: r.displace(start.X)}
+			if _, err := r.startAt(from.X); err != nil {
+				break
+			}
+		}
 		r.progress.Retries++
-		last = options.attempt(r, start)
+		last = options.attempt(r, from)
 	}
 	if r.deservesRetry(last) && r.witness == nil {
 		return first
@@ -50,4 +62,13 @@ func (r *run) deservesRetry(outcome error) bool {
 	var end *ending
 	return !r.model.IsAffine() && r.best.error > OptimalError && errors.As(outcome, &end) &&
 		end != stopped && end.status != TimeLimit && end.status != Unbounded
+}
+
+// displace moves each variable by up to half its size, in the same way on every run.
+func (r *run) displace(x []float64) []float64 {
+	random, x := rand.New(rand.NewPCG(1, 1)), slices.Clone(x)
+	for i, v := range x {
+		x[i] += (random.Float64() - 0.5) * (1 + math.Abs(v))
+	}
+	return r.model.Source.Inside(x, coldMargin)
 }

@@ -4,11 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"math"
-	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/labrun-opt/labrun/components"
@@ -19,25 +16,28 @@ import (
 	"github.com/labrun-opt/labrun/problems"
 )
 
-// solveAndRecheck runs the command with default settings on one thread, demands an
+// solveByCommand runs the command with default settings on one thread, demands an
 // optimal solution, and returns the peak resident memory in MiB.
-func solveAndRecheck(tb testing.TB, labrun, path string) (outcome record.Record, memory float64) {
+func solveByCommand(tb testing.TB, labrun, path, saved string) (outcome record.Record, memory float64) {
 	tb.Helper()
-	dir := tb.TempDir()
-	saved, usage := filepath.Join(dir, "solution.json"), filepath.Join(dir, "usage")
-	// Linux counts a parent's memory in its child's peak, so the parent must be small: GNU time.
-	output, _ := exec.Command(testenv.Program(tb, "time"), "--quiet", "--format=%M", "--output="+usage,
-		labrun, "solve", path, "--threads", "1", "--json", "--quiet", "--solution", saved).Output() // the answer is judged, not the exit code
+	output, memory := withPeakMemory(tb, labrun, "solve", path, "--threads", "1", "--json", "--quiet", "--solution", saved)
 	if err := json.Unmarshal(output, &outcome); err != nil {
 		tb.Fatalf("%v in %q", err, output)
 	}
 	if outcome.Status != core.Optimal || !(outcome.KKTError <= 1e-6) {
 		tb.Fatalf("%s (%s) with the KKT error %.2e", outcome.Status, outcome.Message, outcome.KKTError)
 	}
+	return outcome, memory
+}
+
+// solveAndRecheck is solveByCommand for an NLP, whose saved solution it checks too.
+func solveAndRecheck(tb testing.TB, labrun, path string) (outcome record.Record, memory float64) {
+	tb.Helper()
+	saved := filepath.Join(tb.TempDir(), "solution.json")
+	outcome, memory = solveByCommand(tb, labrun, path, saved)
 	p := must[problem.Problem](tb)(problems.Open(path))
 	recheck(tb, problems.Name(path), p, must[problem.Solution](tb)(problems.LoadSolution(saved, p)), float64(outcome.Objective))
-	kibibytes := strings.TrimSpace(string(must[[]byte](tb)(os.ReadFile(usage))))
-	return outcome, must[float64](tb)(strconv.ParseFloat(kibibytes, 64)) / 1024
+	return outcome, memory
 }
 
 func TestCOPS(t *testing.T) {
@@ -86,8 +86,8 @@ func TestSmallCollection(t *testing.T) {
 		}
 	}
 	t.Logf("%d of %d are optimal, %d of them after a retry; %d agree with Ipopt's objective", optimal, len(small), retried, agreeing)
-	if len(small) != 199 || optimal < 190 {
-		t.Error("at least 190 of 199 must be optimal")
+	if len(small) != 199 || optimal < 195 {
+		t.Error("at least 195 of 199 must be optimal")
 	}
 }
 

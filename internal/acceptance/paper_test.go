@@ -36,7 +36,7 @@ func TestThePapersTablesLoad(t *testing.T) {
 			found = append(found, p.Name)
 		}
 	}
-	want := slices.AppendSeq(cops, maps.Keys(penlabSteps))
+	want := slices.AppendSeq(cops, maps.Keys(pensdpSteps))
 	slices.Sort(want)
 	if slices.Sort(found); !slices.Equal(found, want) {
 		t.Errorf("the tables hold %v, want %v", found, want)

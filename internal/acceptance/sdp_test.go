@@ -15,15 +15,15 @@ import (
 	"github.com/labrun-opt/labrun/problems"
 )
 
-// penlabSteps holds PENLAB's Newton steps on the nine problems of the paper's Tables 4 and 5.
-var penlabSteps = map[string]int{
-	"control3": 315, "maxG11": 61, "qpG11": 64, "ss30": 63, "theta3": 48,
-	"buck2": 184, "vibra2": 304, "shmup2": 179, "mater-2": 179,
+// pensdpSteps holds PENSDP's Newton steps on the nine problems of the paper's Tables 4 and 5. PENLAB took more.
+var pensdpSteps = map[string]int{
+	"control3": 103, "maxG11": 41, "qpG11": 43, "ss30": 112, "theta3": 52,
+	"buck2": 74, "vibra2": 132, "shmup2": 99, "mater-2": 89,
 }
 
 func papersNine(tb testing.TB) []testenv.Reference {
-	nine := slices.DeleteFunc(testenv.References(tb), func(r testenv.Reference) bool { return penlabSteps[r.Name] == 0 })
-	if len(nine) != len(penlabSteps) {
+	nine := slices.DeleteFunc(testenv.References(tb), func(r testenv.Reference) bool { return pensdpSteps[r.Name] == 0 })
+	if len(nine) != len(pensdpSteps) {
 		tb.Fatalf("found %d of the paper's problems", len(nine))
 	}
 	return nine
@@ -55,14 +55,19 @@ func dimacsError(tb testing.TB, problemPath, solutionPath string) float64 {
 	return *verdict.Worst
 }
 
-func expectAccuracy(t *testing.T, r testenv.Reference, preset string, tolerance float64) core.Result {
+func solveAndJudge(t *testing.T, r testenv.Reference, preset string) (core.Result, float64) {
 	t.Helper()
 	p, result := solveFile(t, r.Path, preset)
 	saved := filepath.Join(t.TempDir(), "saved.sol")
 	if err := problems.SaveSolution(saved, p, result.Solution); err != nil {
 		t.Fatal(err)
 	}
-	worst := dimacsError(t, r.Path, saved)
+	return result, dimacsError(t, r.Path, saved)
+}
+
+func expectAccuracy(t *testing.T, r testenv.Reference, preset string, tolerance float64) core.Result {
+	t.Helper()
+	result, worst := solveAndJudge(t, r, preset)
 	t.Logf("%s: DIMACS error %.1e in %d/%d steps", result.Status, worst, result.OuterIterations, result.NewtonSteps)
 	if !(worst <= tolerance) || !(math.Abs(worst-result.KKTError) <= 1e-9+0.01*worst) {
 		t.Errorf("the judge finds the error %.2e, we report %.2e, and %.0e is allowed", worst, result.KKTError, tolerance)
@@ -88,7 +93,7 @@ func skipIfShort(t *testing.T) {
 func TestAutoSolvesTheRegularProblems(t *testing.T) {
 	skipIfShort(t)
 	for _, r := range testenv.References(t) {
-		if tolerance := 1e-6; regular(r) || penlabSteps[r.Name] > 0 {
+		if tolerance := 1e-6; regular(r) || pensdpSteps[r.Name] > 0 {
 			if !regular(r) {
 				tolerance = 1e-5
 			}
@@ -97,6 +102,25 @@ func TestAutoSolvesTheRegularProblems(t *testing.T) {
 				expectAccuracy(t, r, "auto", tolerance)
 			})
 		}
+	}
+}
+
+func TestAutoSolvesMostHardProblems(t *testing.T) {
+	skipIfShort(t)
+	posed, solved := 0, 0
+	for _, r := range testenv.References(t) {
+		if r.Kind != "hard" || r.Collection == "dimacs" {
+			continue
+		}
+		result, worst := solveAndJudge(t, r, "auto")
+		if posed++; worst <= 1e-5 {
+			solved++
+		} else {
+			t.Logf("%s ends %s at %.1e", r.Name, result.Status, worst)
+		}
+	}
+	if t.Logf("%d of %d reach 1e-5", solved, posed); posed != 24 || solved < 16 {
+		t.Error("at least 16 of 24 must")
 	}
 }
 
@@ -113,16 +137,16 @@ func TestCertificates(t *testing.T) {
 	}
 }
 
-func TestMultiplierNeedsFewerStepsThanPENLAB(t *testing.T) {
+func TestMultiplierNeedsFewerStepsThanPENSDP(t *testing.T) {
 	skipIfShort(t)
 	var ratios []float64
 	for _, r := range papersNine(t) {
 		t.Run(r.Name, func(t *testing.T) {
-			ratios = append(ratios, float64(expectAccuracy(t, r, "multiplier", 1e-5).NewtonSteps)/float64(penlabSteps[r.Name]))
+			ratios = append(ratios, float64(expectAccuracy(t, r, "multiplier", 1e-5).NewtonSteps)/float64(pensdpSteps[r.Name]))
 		})
 	}
 	mean := geometricMean(ratios)
-	if t.Logf("%.2f times PENLAB's steps", mean); !(mean < 1) {
+	if t.Logf("%.2f times PENSDP's steps", mean); !(mean < 1) {
 		t.Fail()
 	}
 }
