@@ -163,6 +163,19 @@ func TestMistakesInPythonAreExplained(t *testing.T) {
 	}
 }
 
+func TestAMatrixFreeSolverInPythonPassesAndSolves(t *testing.T) {
+	testenv.Python(t, "grpc", "numpy")
+	t.Parallel()
+	w := newWorkspace(t)
+	plugin, err := filepath.Abs("testdata/matrix_free.py")
+	w.must(err)
+	w.succeed("check", plugin)
+	got := w.object(w.run("solve", "tiny.dat-s", "--json", "--plugin", plugin, "--set", "linsolve=products"), 0)
+	if math.Abs(got["objective"].(float64)-4) > 1e-5 {
+		t.Error(got)
+	}
+}
+
 func TestExamplePluginsPassAndSolveTheirExperiments(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it builds the examples")

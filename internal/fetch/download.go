@@ -157,12 +157,12 @@ func (r *checkedReader) Read(p []byte) (int, error) {
 	r.progress()
 	if r.bytes > r.limit {
 		err = fmt.Errorf("it is longer than the limit of %d bytes", r.limit)
-	} else if err == io.EOF {
+	} else if errors.Is(err, io.EOF) {
 		if got := hex.EncodeToString(r.hash.Sum(nil)); got != r.want {
 			err = fmt.Errorf("its %d bytes have the SHA-256 %s, not %s; they were not kept", r.bytes, got, r.want)
 		}
 	}
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		r.failure = err
 	}
 	return n, err
