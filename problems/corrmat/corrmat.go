@@ -192,7 +192,8 @@ func squaredWeights(pairs []pair) []float64 {
 	lightest, _ := weightRange(pairs)
 	for k, e := range pairs {
 		if !e.fixed {
-			squares[k] = math.Pow(e.weight/lightest, 2)
+			ratio := e.weight / lightest
+			squares[k] = ratio * ratio
 		}
 	}
 	return squares

@@ -58,7 +58,7 @@ func (t *Table) layOut(rows []row) ([]row, error) {
 // cutRemarks cuts the columns of words off the right of a table with a header. If one
 // repeats the header, it returns that as labels for the rows.
 func (t *Table) cutRemarks(header *row, body, below []row) (names []string) {
-	for last := len(header.cells) - 1; last > 0 && isRemarks(body, last); last-- {
+	for last := len(header.cells) - 1; last > indent(*header) && isRemarks(body, last); last-- {
 		if len(below) > 0 && below[0].cell(last) != "" {
 			break // a last row and column with words for their missing values
 		}

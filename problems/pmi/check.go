@@ -33,17 +33,17 @@ func (d Data) check() error {
 	}
 	for j, c := range d.Constraints {
 		if len(c.Variables) != len(c.Coefficients) || !isFinite(c.Coefficients) {
-			return fmt.Errorf("Constraints[%d] needs a finite coefficient for each of its %d variables", j, len(c.Variables))
+			return fmt.Errorf("the constraint Constraints[%d] needs a finite coefficient for each of its %d variables", j, len(c.Variables))
 		}
 	}
 	derivatives := int64(0)
 	for k, inequality := range d.Inequalities {
 		if len(inequality) == 0 {
-			return fmt.Errorf("Inequalities[%d] has no terms", k)
+			return fmt.Errorf("the inequality Inequalities[%d] has no terms", k)
 		}
 		for j, t := range inequality {
 			if err := t.check(n, inequality[0].Matrix.N); err != nil {
-				return fmt.Errorf("Inequalities[%d][%d]: %w", k, j, err)
+				return fmt.Errorf("in Inequalities[%d][%d]: %w", k, j, err)
 			}
 			distinct := int64(len(newMonomial(t.Monomial)))
 			if derivatives += distinct * (distinct/2 + int64(len(nonzeros(t.Matrix)))); derivatives > maxDerivatives {

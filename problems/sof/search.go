@@ -62,7 +62,6 @@ const (
 	comfort        = 0.01 // the margin worth a few more rounds, as a share of the typical rate
 	thin           = 1e-6 // the margin, as such a share, that is worth a few more starts
 	searchMu       = 0.01 // on scaled steps, where it acts as a trust region
-	leastMu        = 0.01 // the share of μ that is left after idle rounds
 	lyapunovStates = 20   // beyond this a restart is cheaper than the Lyapunov form
 	fewStarts      = 5    // to widen a thin margin, or to show that an eigenvalue is fixed
 	nudge          = 0.1  // the length of a round's random first step
@@ -126,12 +125,11 @@ func (s *search) clears(l Loop, margin float64) bool {
 
 // descend runs rounds until the loop is comfortably stable or they stop gaining. The
 // step, which is how far the line lies left of the abscissa, adapts as a trust region does.
-// Eigenvalues that have met part only under long changes of the gain, so idle rounds lower μ.
 func (s *search) descend(ctx context.Context, form Form, at point) (point, error) {
 	goal := -s.Options.Decay - comfort*s.rate
-	step, firstMu := max(at.Abscissa-goal, comfort*s.rate), positiveOr(s.Mu, searchMu)
-	for round, idle, mu := 0, 0, firstMu; round < descentRounds && idle < patience && ctx.Err() == nil; round++ {
-		next, err := s.round(ctx, form, at, step, mu)
+	step := max(at.Abscissa-goal, comfort*s.rate)
+	for round, idle := 0, 0; round < descentRounds && idle < patience && ctx.Err() == nil; round++ {
+		next, err := s.round(ctx, form, at, step)
 		if err != nil {
 			return at, err
 		}
@@ -147,7 +145,7 @@ func (s *search) descend(ctx context.Context, form Form, at point) (point, error
 		case progress > 0.1:
 			step /= 2
 		default:
-			step, idle, mu = step/4, idle+1, max(mu/10, leastMu*firstMu)
+			step, idle = step/4, idle+1
 		}
 	}
 	return at, nil
@@ -163,9 +161,9 @@ func (l Loop) improves(old Loop) bool {
 
 // round solves for a change of the gain that moves the abscissa left by step. It returns
 // the point it was given if the scaled problem cannot be stated or is refused.
-func (s *search) round(ctx context.Context, form Form, from point, step, mu float64) (point, error) {
+func (s *search) round(ctx context.Context, form Form, from point, step float64) (point, error) {
 	line := from.Abscissa - step
-	p, unit := s.state(form, s.plant.around(from.k, line), step, mu)
+	p, unit := s.state(form, s.plant.around(from.k, line), step)
 	if p == nil {
 		return from, nil
 	}
@@ -193,7 +191,8 @@ func (s *search) round(ctx context.Context, form Form, from point, step, mu floa
 
 // state returns the problem of a round and the units of its gain, or nil if rounding or
 // overflow leave none.
-func (s *search) state(form Form, p *Plant, step, mu float64) (problem.Problem, []float64) {
+func (s *search) state(form Form, p *Plant, step float64) (problem.Problem, []float64) {
+	mu := positiveOr(s.Mu, searchMu)
 	if !isTame(p.a) || !(step > 0) {
 		return nil, nil
 	}

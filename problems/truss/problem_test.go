@@ -110,7 +110,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 				}
 			}
 			got := optimum(t, column, truss.Options{Young: 1000 * force / length / length, Compliance: force * length, Buckling: buckling})
-			near(t, "the volume", got.Volume/math.Pow(length, 3), want.Volume, 1e-6)
+			near(t, "the volume", got.Volume/(length*length*length), want.Volume, 1e-6)
 		}
 	}
 }

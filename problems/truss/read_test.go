@@ -3,6 +3,7 @@ package truss_test
 import (
 	"bytes"
 	"encoding/xml"
+	"errors"
 	"io"
 	"reflect"
 	"strings"
@@ -121,7 +122,7 @@ func picture(t *testing.T, ground *truss.Truss, initial, result truss.Design) st
 	}
 	for decoder := xml.NewDecoder(bytes.NewReader(svg.Bytes())); ; {
 		token, err := decoder.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return svg.String()
 		} else if err != nil {
 			t.Fatal(err)
