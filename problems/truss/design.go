@@ -24,14 +24,14 @@ func (p *Problem) Uniform(volume float64) (Design, error) {
 // Design returns the design that x stands for, analysed afresh in the truss's own units.
 //
 // The solver leaves vanishing bars at the level of its tolerance, where they may be
-// negative. They are thickened to the least share of the mean volume, from 1e-10 to 1e-6,
+// negative. They are thickened to the least share of the mean volume, from 1e-10 to 1e-5,
 // with which the design meets its bounds.
 func (p *Problem) Design(x []float64) (design Design, err error) {
 	if len(x) != len(p.cost) {
 		return Design{}, fmt.Errorf("there are %d variables for %d bars", len(x), len(p.cost))
 	}
 	mean := linalg.Dot(x, p.mechanics.uniform(1)) / float64(len(x))
-	for _, share := range []float64{1e-10, 1e-9, 1e-8, 1e-7, 1e-6} {
+	for _, share := range []float64{1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5} {
 		volumes := make([]float64, len(x))
 		for i, v := range x {
 			volumes[i] = p.unit * max(v, share*mean)
