@@ -57,10 +57,10 @@ func wantUnchanged(t *testing.T, restriction registry.Spec, order int) {
 // solves take turns, and each is represented by its least time, which noise affects least. Transport
 // is measured within a solve and set against the rest of it, so it is steadier than the total.
 func BenchmarkOverhead(b *testing.B) {
-	_, catalog := start(b, self, plugins.Usual)
 	local, remote := servedPipeline("penalty=log", "linesearch=exact", "matrix_penalty=reciprocal", "linsolve=auto")
 	for _, name := range []string{"theta3", "maxG11"} {
 		b.Run(name, func(b *testing.B) {
+			_, catalog := start(b, self, plugins.Usual) // only here does it inherit the flag -cpu
 			p := must(problems.Open(testenv.Shared(b, "data", "sdp", "sdplib", name+".dat-s.gz")))
 			best := make([]*outcome, len(local)+1) // the last has nothing served
 			for b.Loop() {
