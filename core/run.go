@@ -107,6 +107,9 @@ func (r *run) describe(p *model.Point, at model.Measure) {
 // offer keeps a fully measured point if it is the best so far, and returns an ending
 // if the run may stop there.
 func (r *run) offer(p *model.Point, w model.BlockDiag, at model.Measure) error {
+	if r.model.Source.IsLinearSDP() {
+		r.model.SetViolation(&at, at.Violation+r.model.Doubt(p))
+	}
 	at, err := r.allowForUnits(p, w, at)
 	if err != nil {
 		return err

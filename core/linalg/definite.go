@@ -1,5 +1,8 @@
 package linalg
 
+// Roundoff is the largest relative error of one rounding.
+const Roundoff = 0x1p-53
+
 // FactorShifted sets dst to the Cholesky factor of shift·I + scale·A, and reports
 // whether that matrix is positive definite. It reads the lower triangle of A.
 func FactorShifted(shift, scale float64, a, dst Matrix) bool {

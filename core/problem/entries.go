@@ -59,7 +59,8 @@ func inner(e linalg.Entry, w linalg.Sym) float64 {
 	return e.Multiplicity() * e.Val * w.At(int(e.Col), int(e.Row))
 }
 
-// positivePart returns max(0, λmax(sign·A)), or NaN if A is not finite.
+// positivePart returns max(0, λmax(sign·A)), or NaN if A is not finite. An eigenvalue
+// is known only up to the rounding of the largest entry, and the doubt counts against it.
 func positivePart(order int, sign float64, a iter.Seq[linalg.Entry]) float64 {
 	nonzero := func(yield func(linalg.Entry) bool) {
 		for e := range a {
@@ -78,9 +79,11 @@ func positivePart(order int, sign float64, a iter.Seq[linalg.Entry]) float64 {
 	}
 	largest := 0.0
 	for _, part := range parts {
-		if math.IsNaN(0 * linalg.NormInf(part.Data)) {
+		size := linalg.NormInf(part.Data)
+		if math.IsNaN(0 * size) {
 			return math.NaN()
 		}
+		part.AddDiagonal(linalg.Roundoff * size)
 		largest = max(largest, linalg.PositivePart(part, linalg.NewMatrix(part.Rows, part.Rows)))
 	}
 	return largest

@@ -119,9 +119,23 @@ func newOnPattern(n int, stack linalg.Stack, order []int) *Operator {
 	if !o.IsDense() {
 		o.full = newRowIndex(make([]int32, n), len(o.row), func(p int) (int32, int32) { return o.row[p], o.col[p] })
 	}
+	pack(&o.Vars, &o.ptr, &o.reach, &o.diagonal, &o.row, &o.col, &o.position)
 	o.value = make([]float64, len(o.origin))
 	o.SetValues(stack.Val)
 	return o
+}
+
+// pack moves lists side by side. With many small blocks, time goes mostly to cache misses.
+func pack(lists ...*[]int32) {
+	size := 0
+	for _, list := range lists {
+		size += len(*list)
+	}
+	all := make([]int32, size)
+	for _, list := range lists {
+		n := copy(all, *list)
+		*list, all = all[:n:n], all[n:]
+	}
 }
 
 // SetValues replaces the values, given in the order of the original stack.

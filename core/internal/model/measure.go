@@ -49,6 +49,17 @@ func (m *Model) Violation(p *Point) float64 {
 	return max(m.ScalarViolation(p), m.PositivePart(1, BlockDiag{Matrix: p.C.Matrix}))
 }
 
+// Doubt returns the violation that the rounding of a nearly feasible block could hide.
+func (m *Model) Doubt(p *Point) float64 {
+	largest := 0.0
+	for _, a := range p.C.Matrix {
+		for i := range a.N {
+			largest = max(largest, -a.Val[i*(a.N+1)])
+		}
+	}
+	return linalg.Roundoff * largest
+}
+
 // ScalarViolation is Violation without the blocks.
 func (m *Model) ScalarViolation(p *Point) float64 {
 	largest := 0.0
