@@ -77,6 +77,9 @@ func (f *lagrangian) offerEarly(corrected bool) error {
 	if f.model.SetViolation(&at, f.model.ScalarViolation(f.at.Point)); !(at.Errors.Worst() < f.best.error) {
 		return nil
 	}
+	if !f.model.ConesWithin(f.at.Point, w, f.best.error) {
+		return nil
+	}
 	progress := f.progress
 	if err := f.offer(f.at.Point, w, f.measure(f.at.Point, w)); err != nil {
 		return err

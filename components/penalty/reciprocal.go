@@ -5,6 +5,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/linalg/factor"
 	"github.com/labrun-opt/labrun/core/registry"
 )
 
@@ -20,6 +21,7 @@ type Reciprocal struct {
 type reciprocalBlock struct {
 	stamp, order int // what the fields hold
 	value        float64
+	slack        factor.Slack  // of (P·I - A)/2
 	w, twiceZ    [1]linalg.Sym // arrays, to serve as the lists T and S
 }
 
@@ -40,9 +42,10 @@ func (r *Reciprocal) Expand(blocks []core.Penalized, order int, _ core.ScalarPen
 		work := linalg.View(n, n, r.work)
 		if b.w[0].N != n {
 			b.w[0], b.twiceZ[0] = linalg.NewSym(n), linalg.NewSym(n)
-			b.evaluate(at, work)
+			b.slack = factor.Slack{}
+			b.evaluate(at)
 		} else if b.stamp != at.Stamp {
-			b.evaluate(at, work)
+			b.evaluate(at)
 		}
 		if math.IsInf(b.value, 1) {
 			return []core.Expansion{{Value: b.value}}, nil
@@ -55,18 +58,25 @@ func (r *Reciprocal) Expand(blocks []core.Penalized, order int, _ core.ScalarPen
 	return r.expansions, nil
 }
 
-func (b *reciprocalBlock) evaluate(at core.Penalized, work linalg.Matrix) {
+func (b *reciprocalBlock) evaluate(at core.Penalized) {
 	b.stamp, b.order, b.value = at.Stamp, 0, math.Inf(1)
-	if linalg.FactorShifted(at.P/2, -0.5, at.A.Matrix(), work) {
-		linalg.CholeskyInverse(work, b.twiceZ[0].Matrix())
+	if b.slack.Factor(at.P/2, -0.5, at.A.Matrix()) {
+		b.slack.Invert(b.twiceZ[0].Matrix())
 		b.value = at.P * (at.P/2*linalg.Dot(at.U.Val, b.twiceZ[0].Val) - at.U.Matrix().Trace())
 	}
 }
 
 func (b *reciprocalBlock) differentiate(at core.Penalized, work linalg.Matrix) {
 	twiceZ, w := b.twiceZ[0].Matrix(), b.w[0].Matrix()
-	linalg.Gemm(at.P/2, twiceZ, linalg.Plain, at.U.Matrix(), linalg.Plain, 0, work)
-	linalg.GemmLower(at.P/2, work, linalg.Plain, twiceZ, linalg.Plain, 0, w)
+	if _, dense := b.slack.Triangle(); dense {
+		linalg.Gemm(at.P/2, twiceZ, linalg.Plain, at.U.Matrix(), linalg.Plain, 0, work)
+		linalg.GemmLower(at.P/2, work, linalg.Plain, twiceZ, linalg.Plain, 0, w)
+	} else { // solving with a sparse factor costs far less than multiplying by Z
+		linalg.Combine(work.Data, at.P*at.P/4, at.U.Val, 0, at.U.Val)
+		b.slack.Solve(work)
+		linalg.Transpose(work, w)
+		b.slack.Solve(w)
+	}
 	linalg.MirrorLower(w)
 	b.order = 1
 }

@@ -79,11 +79,26 @@ func (m *Model) SetViolation(at *Measure, violation float64) {
 
 // SetSign records how far w is outside its cone.
 func (m *Model) SetSign(at *Measure, w BlockDiag) {
-	scale := m.scale
+	at.Errors.Sign = m.PositivePart(-1, w) / m.signScale()
+}
+
+func (m *Model) signScale() float64 {
 	if m.Source.IsLinearSDP() {
-		scale = m.GradientScale()
+		return m.GradientScale()
 	}
-	at.Errors.Sign = m.PositivePart(-1, w) / scale
+	return m.scale
+}
+
+// ConesWithin reports whether the blocks' errors of feasibility and sign are below a limit.
+// That takes a tenth of the time of measuring them.
+func (m *Model) ConesWithin(p *Point, w BlockDiag, limit float64) bool {
+	for k, b := range m.Blocks {
+		if limit < math.Inf(1) && !(linalg.FactorShifted(limit*m.violationScale, -1, p.C.Matrix[k].Matrix(), b.Work) &&
+			linalg.FactorShifted(limit*m.signScale(), 1, w.Matrix[k].Matrix(), b.Work)) {
+			return false
+		}
+	}
+	return true
 }
 
 // PositivePart returns max(0, λmax(sign·d)).
