@@ -12,7 +12,7 @@ import (
 var plantedCount = flag.Int("planted", 450, "the number of problems in TestNoFalseVerdicts")
 
 func TestNoFalseVerdicts(t *testing.T) {
-	for preset, leastShare := range map[string]float64{"auto": 0.99, "multiplier": 0.85} {
+	for preset, leastShare := range map[string]float64{"auto": 0.99, "multiplier": 0.9} {
 		t.Run(preset, func(t *testing.T) {
 			posed, right, worst := map[core.Status]int{}, map[core.Status]int{}, 0.0
 			for seed := range uint64(*plantedCount) {
