@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/problems"
 )
@@ -37,6 +38,20 @@ func TestStoredSolutionsKeepTheirMeaning(t *testing.T) {
 		}
 		if objective, errors, err := checked.Judge(s); err != nil || !(errors.Worst() <= 1e-6 && math.Abs(objective-c.optimum) <= 1e-5) {
 			t.Errorf("%s: objective %v, errors %+v, error %v", c.solution, objective, errors, err)
+		}
+	}
+}
+
+func TestStoredProblemsKeepTheirMeaning(t *testing.T) {
+	// The first two optima are exact; that of the truss is what version 1 gave.
+	for name, optimum := range map[string]float64{"pmi-version1.json": 0.75, "model.nsdp": math.Sqrt(5), "truss-version1.toml": 0.00975276} {
+		p := open(t, compat+name)
+		result, err := components.Solve(t.Context(), p, components.DefaultPreset)
+		if verifier, ok := p.(problems.Verifier); ok && err == nil {
+			result.Objective, err = verifier.Verify(result.Solution.X)
+		}
+		if err != nil || !(math.Abs(result.Objective/optimum-1) <= 1e-5) {
+			t.Errorf("%s: objective %v, error %v", name, result.Objective, err)
 		}
 	}
 }
