@@ -1,4 +1,4 @@
-// Package architecture holds the test that keeps imports running one way.
+// Package architecture holds the tests that keep imports running one way, and the exported API as it is.
 package architecture
 
 import (
