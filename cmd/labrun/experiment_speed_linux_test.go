@@ -16,6 +16,7 @@ import (
 	"github.com/labrun-opt/labrun/internal/record"
 	"github.com/labrun-opt/labrun/internal/runner"
 	"github.com/labrun-opt/labrun/internal/store"
+	"github.com/labrun-opt/labrun/internal/testenv"
 )
 
 // bench is a folder in which a benchmark runs labrun.
@@ -48,14 +49,17 @@ func (b bench) measure(wantInOutput string, args ...string) cost {
 }
 
 // BenchmarkRunnerPerJob reports all that an experiment takes beside its solvers' own processes, for each job.
-// A packed problem costs a further process, as does any problem beside a baseline.
+// Beside a baseline, writing the input costs a further process.
 func BenchmarkRunnerPerJob(b *testing.B) {
 	const jobs = 200
-	for name, file := range map[string]string{"plain": "tiny.dat-s", "packed": "tiny.dat-s.gz"} {
+	for name, solver := range map[string]string{"variant": "[variants.v]", "baseline": "[baselines.csdp]"} {
 		b.Run(name, func(parent *testing.B) {
 			b := bench{parent, parent.TempDir()}
-			b.must(os.WriteFile(b.path(file), []byte(tiny), 0o666)) // the name decides
-			b.must(os.WriteFile(b.path("e.toml"), fmt.Appendf(nil, "repeats = %d\ncollections.c.files = %q\n[variants.v]", jobs, file), 0o666))
+			if name == "baseline" {
+				testenv.Program(b, "csdp")
+			}
+			b.must(os.WriteFile(b.path("tiny.dat-s.gz"), []byte(tiny), 0o666)) // its name has it unpacked
+			b.must(os.WriteFile(b.path("e.toml"), fmt.Appendf(nil, "repeats = %d\ncollections.c.files = '*.gz'\n%s", jobs, solver), 0o666))
 			added := b.measure("optimal", "e.toml")
 			results, err := store.Load(b.path("results/e"))
 			b.must(err)

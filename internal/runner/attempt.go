@@ -58,11 +58,8 @@ func makeRun(ctx context.Context, labrun Labrun, dir string, job Job) (result st
 func (a *attempt) path(name string) string { return filepath.Join(a.scratch, name) }
 
 func (a *attempt) run(ctx context.Context) (store.Result, error) {
-	if a.needsPreparing() {
-		result, _, err := a.step(ctx, prepareStep, untimed(a.Limits))
-		if err != nil || result.Status != store.NotRun {
-			return result, err
-		}
+	if result, err := a.prepare(ctx); err != nil || result.Status != store.NotRun {
+		return result, err
 	}
 	result, used, err := a.solve(ctx)
 	if err != nil {
@@ -76,6 +73,18 @@ func (a *attempt) run(ctx context.Context) (store.Result, error) {
 		return result, nil
 	}
 	return a.judge(ctx, result)
+}
+
+// prepare returns a result with the status NotRun if all is well.
+func (a *attempt) prepare(ctx context.Context) (store.Result, error) {
+	const small = 256 << 10 // unpacking so little can do the runner no harm, and takes less than starting a process
+	if !a.needsConverting() {
+		if !a.isPacked() || a.Inputs[0].Size <= small && (&step{Job: a.Job, folder: a.scratch}).prepare() == nil {
+			return store.Unmeasured(store.NotRun, ""), nil
+		}
+	}
+	result, _, err := a.step(ctx, prepareStep, untimed(a.Limits)) // it also records why unpacking failed
+	return result, err
 }
 
 func (a *attempt) solve(ctx context.Context) (store.Result, usage, error) {

@@ -16,8 +16,8 @@ type Job struct {
 	Seed    uint64             `json:"seed"`
 	Solver
 
-	Home   string  `json:"home"` // the experiment's folder, where labrun and its plugins run
-	Inputs []Input `json:"inputs"`
+	Home   string  `json:"home"`   // the experiment's folder, where labrun and its plugins run
+	Inputs []Input `json:"inputs"` // the problem's file comes first
 	// Rewrite makes labrun read an SDP from the very file that the baselines get.
 	Rewrite bool `json:"rewrite,omitempty"`
 }

@@ -155,6 +155,19 @@ func TestScalingHidesNoWrongPointFromTheJudge(t *testing.T) {
 	}
 }
 
+func TestAPackedProblemIsSolvedAndADamagedOneIsARow(t *testing.T) {
+	p := newPlan(t, "[variants.v]")
+	results, err := runAll(t, p)
+	if must(t, err); !results.Runs[0].Solved {
+		t.Errorf("got %+v", results.Runs[0])
+	}
+	must(t, os.Truncate(p.experiment.Problems[0].File, 20))
+	results, err = runAll(t, NewPlan(t.Context(), p.experiment, p.labrun))
+	if must(t, err); results.Runs[0].Status != core.Failed || !strings.Contains(results.Runs[0].Message, "damaged gzip") {
+		t.Errorf("got %+v", results.Runs[0])
+	}
+}
+
 func TestAProblemThatChangesMidwayStoresNothing(t *testing.T) {
 	p := newPlan(t, "[variants.v]")
 	must(t, os.WriteFile(p.experiment.Problems[0].File, []byte(tiny), 0o666))

@@ -78,7 +78,7 @@ func (job Job) isPacked() bool {
 	return strings.HasSuffix(name, ".dat-s.gz") || strings.HasSuffix(name, ".dat.gz") || strings.HasSuffix(name, ".nl.gz")
 }
 
-func (job Job) needsPreparing() bool { return job.Baseline != nil || job.Rewrite || job.isPacked() }
+func (job Job) needsConverting() bool { return job.Baseline != nil || job.Rewrite }
 
 func rewrittenPath(folder string) string { return filepath.Join(folder, workFolder, "rewritten.dat-s") }
 
@@ -91,10 +91,10 @@ func unpackedPath(folder string, job Job) string {
 func (s *step) prepare() error {
 	job, folder := s.Job, s.folder
 	work := filepath.Join(folder, workFolder)
-	if err := os.Mkdir(work, 0o777); err != nil {
+	if err := os.MkdirAll(work, 0o777); err != nil {
 		return err
 	}
-	if job.Baseline != nil || job.Rewrite {
+	if job.needsConverting() {
 		p, _, err := s.open()
 		if err != nil {
 			return err
