@@ -1,6 +1,7 @@
 package acceptance
 
 import (
+	"bytes"
 	"compress/gzip"
 	"io"
 	"math"
@@ -39,8 +40,7 @@ func referenceNamed(tb testing.TB, name string) testenv.Reference {
 
 // unpacked returns a copy of a gzipped file that the peers can read.
 func unpacked(tb testing.TB, path string) string {
-	file := must[*os.File](tb)(os.Open(path))
-	defer file.Close()
+	file := bytes.NewReader(must[[]byte](tb)(os.ReadFile(path)))
 	text := must[[]byte](tb)(io.ReadAll(must[*gzip.Reader](tb)(gzip.NewReader(file))))
 	plain := filepath.Join(tb.TempDir(), strings.TrimSuffix(filepath.Base(path), ".gz"))
 	if err := os.WriteFile(plain, text, 0o600); err != nil {
