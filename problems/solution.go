@@ -2,6 +2,7 @@ package problems
 
 import (
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -18,7 +19,7 @@ import (
 
 // SaveSolution writes s in CSDP's format if the name ends in ".sol" and p is a linear
 // SDP with no constraints but its blocks, and otherwise as JSON, to which a Presenter
-// adds the key "named". It refuses numbers that are not finite.
+// adds the key "named". A further ".gz" compresses the file. It refuses numbers that are not finite.
 // After an error, a file that was there is unchanged.
 func SaveSolution(path string, p problem.Problem, s problem.Solution) error {
 	checked, err := problem.Check(p)
@@ -31,14 +32,22 @@ func SaveSolution(path string, p problem.Problem, s problem.Solution) error {
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	return textfile.Write(path, func(w io.Writer) error {
-		if strings.EqualFold(filepath.Ext(path), ".sol") && sdpa.HoldsSolution(checked.Structure) {
+	name, gzipped := strings.CutSuffix(strings.ToLower(path), ".gz")
+	write := func(w io.Writer) error {
+		if filepath.Ext(name) == ".sol" && sdpa.HoldsSolution(checked.Structure) {
 			return sdpa.WriteSolution(w, checked, s)
 		}
 		if presenter, ok := p.(Presenter); ok {
 			return writeNamed(w, s, presenter.Named(s))
 		}
 		return soljson.Write(w, s)
+	}
+	if !gzipped {
+		return textfile.Write(path, write)
+	}
+	return textfile.Write(path, func(w io.Writer) error {
+		packed := gzip.NewWriter(w)
+		return errors.Join(write(packed), packed.Close())
 	})
 }
 

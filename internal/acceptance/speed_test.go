@@ -17,7 +17,9 @@ import (
 func buildLabrun(tb testing.TB) string {
 	tb.Helper()
 	binary := filepath.Join(tb.TempDir(), "labrun")
-	if output, err := exec.Command("go", "build", "-o", binary, "../../cmd/labrun").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", binary, "../../cmd/labrun")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as in the archives
+	if output, err := build.CombinedOutput(); err != nil {
 		tb.Fatalf("%v: %s", err, output)
 	}
 	return binary
