@@ -10,7 +10,7 @@ import (
 )
 
 // certify looks for a proof of infeasibility in the multipliers, and for an improving
-// ray in x and in the last direction d. residual is the gradient of the Lagrangian.
+// ray in x and in the last direction d, which ends with the change of v. residual is the gradient of the Lagrangian.
 // The tests here are cheap filters; only the problem's own judge confirms a proof.
 func (r *run) certify(p *model.Point, w model.BlockDiag, residual, d []float64) error {
 	if r.model.Source.Class == problem.Nonlinear {
@@ -19,7 +19,10 @@ func (r *run) certify(p *model.Point, w model.BlockDiag, residual, d []float64) 
 	if err := r.tryInfeasible(p, w, residual); err != nil {
 		return err
 	}
-	if err := r.tryRay(d); err != nil {
+	if err := r.tryContradiction(p, d[r.model.N:]); err != nil {
+		return err
+	}
+	if err := r.tryRay(d[:r.model.N]); err != nil {
 		return err
 	}
 	return r.tryRay(p.X)
@@ -29,20 +32,36 @@ func (r *run) tryInfeasible(p *model.Point, w model.BlockDiag, residual []float6
 	adjoint := slices.Clone(residual)
 	linalg.Axpy(-1, r.model.Gradient, adjoint)
 	r.model.ZeroFixed(adjoint)
-	constant := p.C.Dot(w) + linalg.Dot(p.C.Free, w.Free) - linalg.Dot(p.X, adjoint)
+	constant := w.Dot(p.C) + linalg.Dot(p.C.Free, w.Free) - linalg.Dot(p.X, adjoint)
 	if !(r.scales.Relative(adjoint)*r.scales.Constant < problem.CertificateTolerance*constant) {
 		return nil
+	}
+	if w.Matrix == nil {
+		free := w.Free
+		w = r.model.NewBlockDiag()
+		copy(w.Free, free)
 	}
 	proof := r.model.Solution(p.X, w)
 	if err := r.model.Source.SetFixedMultipliers(proof, false); err != nil {
 		return err
 	}
-	proved, err := r.model.Source.ProvesInfeasible(proof)
+	proved, err := r.referee.confirms(proof, (*problem.Checked).ProvesInfeasible)
 	if err != nil || !proved {
 		return err
 	}
 	r.witness = &proof
 	return provedInfeasible
+}
+
+// tryContradiction looks for a proof in the last change of the equalities' multipliers. If the
+// equalities contradict each other, that change is a far cleaner proof than the multipliers are.
+func (r *run) tryContradiction(p *model.Point, change []float64) error {
+	if len(change) == 0 {
+		return nil
+	}
+	residual := slices.Clone(r.model.Gradient)
+	r.model.AddEqualityAdjoint(1, change, residual)
+	return r.tryInfeasible(p, model.BlockDiag{Free: change}, residual)
 }
 
 func (r *run) tryRay(y []float64) error {
@@ -54,7 +73,9 @@ func (r *run) tryRay(y []float64) error {
 	if !r.model.Recedes(y, allowed) {
 		return nil
 	}
-	proved, err := r.model.Source.ProvesRay(r.best.x, y)
+	proved, err := r.referee.confirms(problem.Solution{X: y}, func(c *problem.Checked, ray problem.Solution) (bool, error) {
+		return c.ProvesRay(c.Inside(c.Start, coldMargin), ray.X)
+	})
 	if err != nil || !proved {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/internal/model"
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/core/problem"
 )
 
 // A nonlinear problem has no certificates. What can be known of it is local.
@@ -15,7 +16,7 @@ import (
 func (f *lagrangian) tryLocallyInfeasible() error {
 	m, w := f.model, f.estimates()
 	violated := f.at.C.Dot(w) + linalg.Dot(f.at.C.Free, w.Free)
-	if m.IsAffine() && !f.restoring || !(violated > 1+math.Abs(f.at.F)) || m.Violation(f.at.Point) <= OptimalError {
+	if m.Source.Class != problem.Nonlinear || m.IsAffine() && !f.restoring || !(violated > 1+math.Abs(f.at.F)) || m.Violation(f.at.Point) <= OptimalError {
 		return nil
 	}
 	witness := m.Solution(f.at.X, w)

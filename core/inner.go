@@ -67,7 +67,7 @@ func (f *lagrangian) newtonStep() error {
 	if err := f.offerEarly(sub.corrected); err != nil {
 		return err
 	}
-	if err := f.certify(f.at.Point, f.Multipliers, f.residual[:f.model.N], sub.direction[:f.model.N]); err != nil {
+	if err := f.certify(f.at.Point, f.Multipliers, f.residual[:f.model.N], sub.direction); err != nil {
 		return err
 	}
 	return f.watchDivergence(f.at.Point)

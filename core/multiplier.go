@@ -23,7 +23,7 @@ type MultiplierMethod struct {
 	InitialBarrier    float64 `toml:"initial_barrier" range:"(0,inf)" doc:"The first κ, the weight of the barrier of the strict bounds."`
 	GradientLimit     float64 `toml:"gradient_limit" range:"[0,inf)" doc:"In a nonlinear problem, scale down the objective and each scalar constraint whose gradient at the start is steeper than this; 0 scales nothing."`
 	EstimateV         bool    `toml:"estimate_v" doc:"Start the multipliers of nonlinear equalities from a least-squares estimate, not from 0."`
-	Retries           int     `toml:"retries" range:"[0,3]" doc:"Fresh attempts at a nonlinear problem after a failure, with the same components: with stiffer penalties, without scaling, and from a displaced start."`
+	Retries           int     `toml:"retries" range:"[0,3]" doc:"Fresh attempts at a nonlinear problem after a failure, with the same components: with stiffer penalties, without scaling, and from a displaced start. Above 0, a suspected saddle point gets one too."`
 	Corrected         bool    `toml:"corrected" doc:"In a linear problem, also test for stopping after each Newton step, with multipliers corrected to first order."`
 
 	displaced bool // the attempt starts away from the given point

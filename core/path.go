@@ -122,7 +122,10 @@ func (s *path) report() error {
 	if err := s.offer(s.at, s.w, at); err != nil {
 		return err
 	}
-	if err := s.certify(s.at, s.w, s.residual, s.d[:s.model.N]); err != nil {
+	if err := s.certify(s.at, s.w, s.residual, s.d); err != nil {
+		return err
+	}
+	if err := s.watchDivergence(s.at); err != nil {
 		return err
 	}
 	return s.flush()

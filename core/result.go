@@ -7,7 +7,7 @@ type Status string
 
 // The verdicts. The first four rest on a check of the result against the problem's data.
 const (
-	Optimal        Status = "optimal"    // KKTError is at most OptimalError
+	Optimal        Status = "optimal"    // KKTError and the strict errors of Judge are at most OptimalError
 	Inaccurate     Status = "inaccurate" // the run ended by itself with KKTError at most InaccurateError
 	Infeasible     Status = "infeasible"
 	Unbounded      Status = "unbounded"

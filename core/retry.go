@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -33,7 +34,7 @@ var remedies = []func(m *MultiplierMethod, hasMatrices bool){
 func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 	first := method.attempt(r, start)
 	last := first
-	for _, remedy := range remedies[:method.Retries] {
+	for _, remedy := range remedies[:min(max(method.Retries, 0), len(remedies))] {
 		if !r.deservesRetry(last) {
 			break
 		}
@@ -55,7 +56,59 @@ func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 	if r.deservesRetry(last) && r.witness == nil {
 		return first
 	}
+	if method.Retries > 0 && !start.HasMultipliers() && errors.Is(last, stopped) && r.mayBeSaddle(start.X) {
+		return method.leaveSaddle(r, start.X)
+	}
 	return last
+}
+
+// mayBeSaddle reports whether the run ended with some variable never having moved, at a point
+// where the Newton matrix is not definite. Symmetry does that: x·y has no slope at the origin.
+func (r *run) mayBeSaddle(start []float64) bool {
+	if r.model.Source.Class != problem.Nonlinear || r.best.error > OptimalError || r.progress.Shift == 0 {
+		return false
+	}
+	for i, v := range r.best.x {
+		if fixed := len(r.model.Source.X) > 0 && r.model.Source.X[i].IsEquality(); v == start[i] && !fixed {
+			return true
+		}
+	}
+	return false
+}
+
+// leaveSaddle makes an attempt from a displaced start, and keeps the first solution unless it finds a better one.
+func (method *MultiplierMethod) leaveSaddle(r *run, start []float64) error {
+	kept, keptError := r.model.Solution(r.best.x, r.best.w), r.best.error
+	before, err := r.objectiveAt(kept.X)
+	if err = cmp.Or(err, r.flush()); err != nil {
+		return err
+	}
+	from := problem.Solution{X: r.displace(start)}
+	if _, err := r.startAt(from.X); err != nil {
+		return stopped
+	}
+	r.best.forget()
+	r.progress.Retries++
+	outcome := method.attempt(r, from)
+	after, err := r.objectiveAt(r.best.x)
+	var end *ending
+	if err != nil || errors.Is(outcome, fellForEver) || r.best.error <= OptimalError && after < before-OptimalError*(1+math.Abs(before)) {
+		return cmp.Or(err, outcome)
+	}
+	w, ok := r.model.Multipliers(kept)
+	if !ok {
+		w = r.model.NewBlockDiag()
+	}
+	r.best.set(kept.X, w, keptError)
+	if r.witness = nil; !errors.As(outcome, &end) {
+		return outcome
+	}
+	return stopped
+}
+
+func (r *run) objectiveAt(x []float64) (float64, error) {
+	values, err := r.model.Source.Values(x)
+	return r.model.Source.Sense() * values.F, err
 }
 
 func (r *run) deservesRetry(outcome error) bool {

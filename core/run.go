@@ -15,7 +15,7 @@ import (
 // far, and the reporting.
 type run struct {
 	ctx     context.Context
-	referee referee
+	referee *referee
 	model   *model.Model
 	pipe    Pipeline
 	system  *newtonSystem
@@ -52,7 +52,7 @@ func (b *record) forget() { b.error = math.Inf(1) }
 const coldMargin, warmMargin = 1e-2, 1e-12
 
 // newRun also finds out whether x is a valid start.
-func newRun(ctx context.Context, ref referee, pipe Pipeline, x []float64, began time.Time) (*run, error) {
+func newRun(ctx context.Context, ref *referee, pipe Pipeline, x []float64, began time.Time) (*run, error) {
 	m := model.New(ref.balanced)
 	r := &run{ctx: ctx, referee: ref, model: m, pipe: pipe, began: began, best: record{slices.Clone(x), m.NewBlockDiag(), math.Inf(1)}}
 	r.system = &newtonSystem{System: m.NewSystem(), run: r}
@@ -107,10 +107,7 @@ func (r *run) describe(p *model.Point, at model.Measure) {
 // offer keeps a fully measured point if it is the best so far, and returns an ending
 // if the run may stop there.
 func (r *run) offer(p *model.Point, w model.BlockDiag, at model.Measure) error {
-	if r.model.Source.IsLinearSDP() {
-		r.model.SetViolation(&at, at.Violation+r.model.Doubt(p))
-	}
-	at, err := r.allowForUnits(p, w, at)
+	at, err := r.tighten(p, w, at)
 	if err != nil {
 		return err
 	}
@@ -136,18 +133,25 @@ func (r *run) offer(p *model.Point, w model.BlockDiag, at model.Measure) error {
 	return inSlot(StopSlot.Name, err)
 }
 
-// allowForUnits raises the errors of a point that is nearly a solution in balanced units to
-// those in the given units.
-func (r *run) allowForUnits(p *model.Point, w model.BlockDiag, at model.Measure) (model.Measure, error) {
-	if near := at.Errors.Worst() <= InaccurateError || r.ray != nil; r.referee.units == nil || !near {
+// tighten raises the errors of a point to the referee's strict ones, if it is near enough
+// to a solution for them to matter.
+func (r *run) tighten(p *model.Point, w model.BlockDiag, at model.Measure) (model.Measure, error) {
+	m, near := r.model, r.ray != nil || at.Errors.Worst() <= InaccurateError
+	if m.Source.IsLinearSDP() {
+		if m.SetViolation(&at, at.Violation+m.Doubt(p)); near {
+			at.Errors.Feasibility = strictFeasibility(at.Violation, m.ViolationScale())
+		}
+	}
+	mayFallShort := at.Errors.Worst() <= 10*OptimalError && shortfallError(at.Reach) > at.Errors.Worst()
+	if !mayFallShort && (r.referee.units == nil || !near) {
 		return at, nil
 	}
-	s := r.model.Solution(p.X, w)
-	if err := r.model.Source.SetFixedMultipliers(s, true); err != nil {
+	s := m.Solution(p.X, w)
+	if err := m.Source.SetFixedMultipliers(s, true); err != nil {
 		return at, err
 	}
-	_, given, err := r.referee.given.Judge(r.referee.units.Given(s))
-	at.Errors = larger(at.Errors, given)
+	_, _, strict, err := r.referee.judge(s)
+	at.Errors = larger(at.Errors, strict)
 	return at, err
 }
 

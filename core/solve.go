@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/labrun-opt/labrun/core/internal/balance"
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
@@ -46,7 +47,7 @@ func SolveFrom(ctx context.Context, p problem.Problem, pipe Pipeline, start prob
 		margin = warmMargin
 	}
 	start.X = source.Inside(start.X, margin)
-	ref, err := newReferee(source, start.X)
+	ref, err := newReferee(source, start.X, balance.Find)
 	if err != nil {
 		return Result{}, err
 	}

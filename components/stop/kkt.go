@@ -14,7 +14,7 @@ type KKT struct {
 	Tolerance float64 `toml:"tolerance" range:"(0,1)" doc:"The largest error allowed."`
 	Patience  int     `toml:"patience" range:"[0,inf)" doc:"Also stop when this many tests in a row find the least error so far within five times the tolerance, as rounding can make the last digit very dear; 0 never does."`
 
-	nearMisses int
+	nearMisses, retries int
 }
 
 var kktSpec = registry.Define(core.StopSlot, "kkt", "All KKT errors are small; for a linear SDP these are the DIMACS errors.",
@@ -22,6 +22,9 @@ var kktSpec = registry.Define(core.StopSlot, "kkt", "All KKT errors are small; f
 
 // Stop implements core.StoppingTest.
 func (k *KKT) Stop(at core.Progress) (bool, error) {
+	if at.Retries != k.retries {
+		k.nearMisses, k.retries = 0, at.Retries
+	}
 	worst := at.Errors.Worst()
 	if k.nearMisses > 0 || worst <= 5*k.Tolerance {
 		k.nearMisses++

@@ -15,7 +15,7 @@ const CertificateTolerance = 1e-8
 // are made independent of the units of the variables.
 type Scales struct {
 	Variable []float64 // the Frobenius norm of all coefficients of each variable
-	Constant float64   // the Frobenius norm of all constant terms
+	Constant float64   // the Frobenius norm of the constant terms that can force x away from the origin
 }
 
 // Relative returns the norm of v with each entry divided by the scale of its
@@ -29,6 +29,9 @@ func (s Scales) Relative(v []float64) float64 {
 	}
 	return math.Sqrt(sum)
 }
+
+// addConstant leaves out a row that holds at the origin, such as a bound that is huge on purpose.
+func (s *Scales) addConstant(value float64) { s.Constant += max(value, 0) * max(value, 0) }
 
 // Scales measures the constraints, which must be affine. It calls the problem at x.
 func (c *Checked) Scales(x []float64) (Scales, error) {
@@ -44,7 +47,7 @@ func (c *Checked) Scales(x []float64) (Scales, error) {
 	for i, b := range c.X {
 		for side := range b.Sides {
 			s.Variable[i]++
-			s.Constant += side.Limit * side.Limit
+			s.addConstant(-side.Sign * side.Limit)
 		}
 	}
 	for j, b := range c.G {
@@ -55,7 +58,7 @@ func (c *Checked) Scales(x []float64) (Scales, error) {
 				s.Variable[i] += coefficients[k] * coefficients[k]
 				constant -= coefficients[k] * x[i]
 			}
-			s.Constant += constant * constant
+			s.addConstant(side.Sign * constant)
 		}
 	}
 	for _, b := range c.Blocks {
@@ -64,7 +67,11 @@ func (c *Checked) Scales(x []float64) (Scales, error) {
 				s.Variable[i] += e.Multiplicity() * e.Val * e.Val
 			}
 			for e := range b.constant(side) {
-				s.Constant += e.Multiplicity() * e.Val * e.Val
+				if e.Row == e.Col {
+					s.addConstant(e.Val)
+				} else {
+					s.Constant += 2 * e.Val * e.Val
+				}
 			}
 		}
 	}

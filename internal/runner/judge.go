@@ -34,7 +34,7 @@ func (s *step) judge(result *store.Result) (err error) {
 	if err != nil {
 		return fmt.Errorf("%s, but no usable point: %w", result.Message, err)
 	}
-	objective, e, inBoth, err := core.Judge(checked, point)
+	objective, e, strict, err := core.Judge(checked, point)
 	if err != nil {
 		return err
 	}
@@ -48,12 +48,12 @@ func (s *step) judge(result *store.Result) (err error) {
 			return err
 		}
 	}
-	result.Status = verdict(result, inBoth.Worst())
+	result.Status = verdict(result, strict.Worst())
 	// Other solvers stop by the given units, so only an error that scaling hid by far costs them the problem.
 	const byFar = 1000
-	if inBoth.Worst() > max(core.InaccurateError, byFar*e.Worst()) {
+	if strict.Worst() > max(core.InaccurateError, byFar*e.Worst()) {
 		if result.Refuted = true; result.Status == core.Stalled {
-			result.Message = fmt.Sprintf("the data are badly scaled, and in balanced units the error is %.1e", inBoth.Worst())
+			result.Message = fmt.Sprintf("by a measure that allows for scale, the error is %.1e", strict.Worst())
 		}
 	}
 	if verifier, ok := p.(problems.Verifier); ok {

@@ -17,7 +17,7 @@ type Outcome struct {
 	record.Record
 	Solution problem.Solution
 
-	bestStart, bestRetries int // the start that gave the result, from 1, and its own retries
+	bestStart int // the start that gave the result, from 1
 }
 
 // verify puts the objective in the user's units, and withdraws "optimal" from a point that fails there.
@@ -48,10 +48,7 @@ func (o Outcome) Summary() string {
 	if o.Starts > 1 {
 		text += fmt.Sprintf("starts     %d; the result is from start %d\n", o.Starts, o.bestStart)
 	}
-	switch {
-	case o.bestRetries > 0 && o.Status == core.Optimal:
-		text += fmt.Sprintf("retries    %d; the result is from a retry, as the first attempt failed\n", o.Retries)
-	case o.Retries > 0:
+	if o.Retries > 0 {
 		text += fmt.Sprintf("retries    %d\n", o.Retries)
 	}
 	for _, t := range o.Timings {

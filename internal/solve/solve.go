@@ -67,7 +67,7 @@ func (r Request) Solve(ctx context.Context, catalog *components.Catalog, p probl
 	run := components.Run{Start: r.From, Log: r.Log, Starts: r.Starts, Seed: r.Seed, Timings: new(components.Timings)}
 	run.AfterStart = func(result core.Result, best bool) {
 		if starts++; best {
-			outcome.bestStart, outcome.bestRetries = starts, result.Retries
+			outcome.bestStart = starts
 		}
 		r.logStart(starts, result)
 	}

@@ -34,7 +34,9 @@ func fit(terms []term, unknowns int) []float64 {
 		spread(t, 1, counts)
 	}
 	// Conjugate gradients on the normal equations. Exponents are rounded, so they can stop early.
-	const iterations, tolerance = 60, 1e-4
+	// A chain of constraints needs an iteration for each link, and gets them if they are cheap.
+	const tolerance = 1e-4
+	iterations := max(60, 1e7/(unknowns+len(terms)))
 	for k, previous := 0, math.Inf(1); k < iterations; k++ {
 		for i := 1; i < unknowns; i++ {
 			scaled[i] = residual[i] / max(counts[i], 1)

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
@@ -28,13 +29,25 @@ func Find(c *problem.Checked, x []float64) (*Units, error) {
 	if err != nil {
 		return nil, err
 	}
-	n, rows := len(x), numberRows(c.Structure)
-	data := coefficients(c.Structure, gradients, rows)
-	if isBalanced(data, rows.end) {
+	if rows := numberRows(c.Structure); isBalanced(coefficients(c.Structure, gradients, rows), rows.end) {
 		return nil, nil
 	}
+	return unitsOf(c, gradients), nil
+}
+
+// ForConstraints returns the units that suit affine constraints alone, however well scaled they seem.
+func ForConstraints(c *problem.Checked, x []float64) (*Units, error) {
+	gradients, err := c.Gradients(x)
+	if err != nil {
+		return nil, err
+	}
+	return unitsOf(c, problem.Gradients{G: gradients.G}), nil
+}
+
+func unitsOf(c *problem.Checked, gradients problem.Gradients) *Units {
+	n, rows := len(c.Start), numberRows(c.Structure)
 	var terms []term
-	for at, value := range data {
+	for at, value := range coefficients(c.Structure, gradients, rows) {
 		terms = append(terms, term{at, float32(math.Log2(value))})
 	}
 	u := fit(terms, rows.end)
@@ -53,24 +66,27 @@ func Find(c *problem.Checked, x []float64) (*Units, error) {
 		}
 		units.block = append(units.block, diagonal)
 	}
-	return units, nil
+	return units
 }
 
 // Rows and variables that differ by less than this factor keep their units, which tend to
 // mean something and then take fewer steps. An error of 1e-7 leaves the least row over two digits.
 const tolerated = 3e4
 
-// isBalanced compares the largest coefficients of all variables and rows with each other and with 1.
+// isBalanced compares the largest coefficients of all variables and rows with each other and with 1,
+// and likewise the costs, of which it is enough that the least is noticed.
 func isBalanced(data iter.Seq2[place, float64], unknowns int) bool {
-	peaks := make([]float64, unknowns)
+	peaks, leastCost, largestCost := make([]float64, unknowns), math.Inf(1), 1.0
 	for at, value := range data {
 		if at.row > 0 {
 			peaks[at.variable], peaks[at.row], peaks[at.col] = max(peaks[at.variable], value), max(peaks[at.row], value), max(peaks[at.col], value)
+		} else {
+			leastCost, largestCost = min(leastCost, value), max(largestCost, value)
 		}
 	}
 	peaks[0] = 1
 	peaks = slices.DeleteFunc(peaks, func(peak float64) bool { return peak == 0 })
-	return slices.Max(peaks) <= tolerated*slices.Min(peaks)
+	return slices.Max(peaks) <= tolerated*slices.Min(peaks) && largestCost <= 10*tolerated*leastCost
 }
 
 // rowNumbers gives each row of a block its unknown, after those of the variables and scalar constraints.
@@ -105,8 +121,11 @@ func coefficients(s problem.Structure, gradients problem.Gradients, rows rowNumb
 				more = yield(place{int32(1 + variable), row, col}, size)
 			}
 		}
-		for i := 0; s.Class == problem.Linear && i < len(gradients.F); i++ {
-			add(i, 0, 0, gradients.F[i])
+		noise := 1e-14 * linalg.NormInf(gradients.F)
+		for i, cost := range gradients.F {
+			if s.Class == problem.Linear && math.Abs(cost) > noise {
+				add(i, 0, 0, cost)
+			}
 		}
 		for j := range s.G {
 			row := int32(1 + len(s.Start) + j)

@@ -14,6 +14,7 @@ type Measure struct {
 	Gradient   float64 // the Euclidean norm of the Lagrangian's gradient
 	Slackness  float64 // max |w_i g_i|
 	Violation  float64
+	Reach      float64 // a bound on the problem's Shortfall; zero for a linear SDP, whose gap covers that
 }
 
 // Measure computes the errors that need no eigenvalue, by the judge's formulas.
@@ -33,6 +34,9 @@ func (m *Model) Measure(p *Point, w BlockDiag, residual []float64) Measure {
 	if !m.Source.IsLinearSDP() {
 		at.Errors.Stationarity = linalg.NormInf(residual) / m.GradientScale()
 		at.Errors.Complementarity = magnitude / (m.scale + math.Abs(p.F))
+		for i, slope := range residual {
+			at.Reach += math.Abs(slope*p.X[i]) / (m.scale + math.Abs(p.F))
+		}
 		return at
 	}
 	gap := slack + linalg.Dot(p.X, residual)
@@ -43,6 +47,9 @@ func (m *Model) Measure(p *Point, w BlockDiag, residual []float64) Measure {
 
 // GradientScale returns 1 + ‖∇f‖∞ of the problem, in the model's scale.
 func (m *Model) GradientScale() float64 { return m.scale + linalg.NormInf(m.Gradient) }
+
+// ViolationScale returns what SetViolation divides by.
+func (m *Model) ViolationScale() float64 { return m.violationScale }
 
 // Violation returns the largest violation of a constraint, in the problem's scale.
 func (m *Model) Violation(p *Point) float64 {
