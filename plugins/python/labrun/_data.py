@@ -186,7 +186,7 @@ class Errors:
     def worst(self) -> float:
         """Return the largest error in magnitude, or inf if one is not a number."""
         errors = [self.stationarity, self.sign, self.feasibility, self.gap, self.complementarity]
-        return math.inf if any(map(math.isnan, errors)) else max(map(abs, errors))
+        return math.inf if any(map(math.isnan, errors)) else max(abs(error) for error in errors)
 
 
 @dataclass(kw_only=True)

@@ -115,7 +115,9 @@ class Evaluator:
         for i, matrix in by_variable(block.derivatives(x), self.n, f"the derivatives of block {k}").items():
             what = f"the derivative of block {k} by variable {i}"
             gathered[i] = patterns.get(i, empty).gather(as_symmetric(matrix, what, block.order), what)
-        return _join([gathered[i] if i in gathered else np.zeros(len(pattern)) for i, pattern in patterns.items()])
+        parts = [gathered[i] if i in gathered else np.zeros(len(pattern)) for i, pattern in patterns.items()]
+        gradient: Vector = _join(parts)
+        return gradient
 
     def hessian(self, x: Vector, f: float, g: Vector, blocks: list[Matrix]) -> Vector:
         """Return the second derivatives of the functions' sum with these weights."""

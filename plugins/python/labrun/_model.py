@@ -179,7 +179,7 @@ class Model:
         count = np.shape(a)[0] if np.ndim(a) == 2 else 1
         matrix = as_matrix(a, "a", (count, self.n)).copy()
         bounds = _bounds(count, lower, upper)
-        self._add_constraints(Constraints(bounds, lambda x: matrix @ x, lambda _: matrix, None, matrix))
+        self._add_constraints(Constraints(bounds, lambda x: np.asarray(matrix @ x), lambda _: matrix, None, matrix))
 
     def matrix_constraint(
         self,
@@ -219,7 +219,7 @@ class Model:
             matrix = as_symmetric(given, f"coefficients[{i}]", constant.shape[0])
             pattern = Pattern.of(constant.shape, [matrix], symmetric=True)
             parts.append((np.full(len(pattern), i), pattern.col, pattern.row, pattern.gather(matrix, "coefficients")))
-        variable, row, col, val = map(np.concatenate, zip(*parts, strict=True))
+        variable, row, col, val = (np.concatenate(column) for column in zip(*parts, strict=True))
         self._add_block(AffineBlock(_bound(lower, upper, strict), constant, variable, row, col, val))
 
     def _set_objective(self, objective: Objective) -> None:

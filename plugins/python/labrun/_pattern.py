@@ -55,7 +55,7 @@ class Pattern:
     def gather(self, matrix: AnyMatrix, what: str) -> Vector:
         """Return the matrix's entries in the pattern. One outside it would be lost, so it is an error."""
         if self._is_full and not is_sparse(matrix):
-            return np.take(matrix, self._keys)  # type: ignore[no-any-return]
+            return np.take(matrix, self._keys)
         row, col, val = nonzeros(matrix)
         if self.symmetric:
             upper = row <= col

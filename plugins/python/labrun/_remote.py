@@ -19,7 +19,9 @@ class Remote:
         """Make a callback. Each argument comes as its type and its value."""
         answer = self._stream.callback(
             name,
-            lambda: {key: dump(kind, value, f"the argument {key} of {name}") for key, (kind, value) in arguments.items()},
+            lambda: {
+                key: dump(kind, value, f"the argument {key} of {name}") for key, (kind, value) in arguments.items()
+            },
             lambda value: None if result is type(None) else load(result, value),
         )
         return cast(_Result, answer)
