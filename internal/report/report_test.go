@@ -245,9 +245,11 @@ func TestNamesStayText(t *testing.T) {
 		return string(output)
 	}
 	t.Run("LaTeX", func(t *testing.T) {
-		paper := `\documentclass{article}\usepackage{booktabs}\begin{document}\tiny` + "\n" + strings.Join(tables, "\n") + `\end{document}`
+		paper := `\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}` + "\n" + strings.Join(tables, "\n") + `\end{document}`
 		must(t, os.WriteFile(filepath.Join(w.dir, "paper.tex"), []byte(paper), 0o666))
-		run(t, "pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex")
+		if log := run(t, "pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex"); strings.Contains(log, `Overfull \hbox`) {
+			t.Errorf("a table is wider than the line:\n%s", log)
+		}
 		says(t, run(t, "pdftotext", "paper.pdf", "-"), `\input{x} 50% $a`, "[1] *x* |", "U+4E2D")
 	})
 	t.Run("PDF", func(t *testing.T) {

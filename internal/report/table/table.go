@@ -132,18 +132,51 @@ func (t *Table) WriteMarkdown(w io.Writer) error {
 	return err
 }
 
-// WriteLaTeX writes a tabular for the package booktabs, with the caption as a comment.
+const latexTable = `%% %s
+%% Needs \usepackage{booktabs,graphicx}.
+\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%%
+\begin{tabular}{%s}
+\toprule
+%s\bottomrule
+\end{tabular}}
+`
+
+// WriteLaTeX writes a tabular, with the caption as a comment. Long cells take several lines, and
+// a table that is still wider than the line is scaled down.
 func (t *Table) WriteLaTeX(w io.Writer) error {
 	var b strings.Builder
-	for i, line := range t.aligned(safetext.LaTeX) {
+	for i, line := range t.aligned(latexCell) {
 		fmt.Fprintf(&b, "%s \\\\\n", strings.Join(line, " & "))
 		if i == 0 {
 			b.WriteString("\\midrule\n")
 		}
 	}
-	_, err := fmt.Fprintf(w, "%% %s\n%% Needs \\usepackage{booktabs}.\n\\begin{tabular}{%s}\n\\toprule\n%s\\bottomrule\n\\end{tabular}\n",
-		safetext.LaTeX(t.Caption), t.perColumn("l", "r"), &b)
+	_, err := fmt.Fprintf(w, latexTable, safetext.LaTeX(t.Caption), t.perColumn("l", "r"), &b)
 	return err
+}
+
+// latexCell breaks long text between the items of a list, or else between words.
+func latexCell(text string) string {
+	const width = 24 // characters; three such columns fill the line of an article
+	separator := " "
+	if strings.Contains(text, ", ") {
+		separator = ", "
+	}
+	var lines []string
+	for piece := range strings.SplitAfterSeq(text, separator) {
+		if last := len(lines) - 1; last >= 0 && utf8.RuneCountInString(lines[last]+piece) <= width {
+			lines[last] += piece
+		} else {
+			lines = append(lines, piece)
+		}
+	}
+	if len(lines) == 1 {
+		return safetext.LaTeX(text)
+	}
+	for i, line := range lines {
+		lines[i] = safetext.LaTeX(strings.TrimSpace(line))
+	}
+	return `\begin{tabular}[t]{@{}l@{}}` + strings.Join(lines, `\\`) + `\end{tabular}`
 }
 
 func (t *Table) perColumn(text, number string) string {

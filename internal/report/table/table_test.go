@@ -21,14 +21,25 @@ func TestFormats(t *testing.T) {
 	table.Add(Text("x"), Cell{})
 	plain := func(w io.Writer) error { _, err := io.WriteString(w, table.String()); return err }
 	for want, write := range map[string]func(io.Writer) error{
-		"name  value\n-é_   -1.23\nx         -\n":                                                                              plain,
-		"name,value\n'-é_,-1.2345\nx,\n":                                                                                       table.WriteCSV,
-		"| name | value |\n|:--|--:|\n| -é\\_ | -1.23 |\n| x    |     - |\n\na\\_b\n":                                          table.WriteMarkdown,
-		"{lr}\n\\toprule\nname & value \\\\\n\\midrule\n-é\\_ & -1.23 \\\\\nx    &     - \\\\\n\\bottomrule\n\\end{tabular}\n": table.WriteLaTeX,
+		"name  value\n-é_   -1.23\nx         -\n":                                     plain,
+		"name,value\n'-é_,-1.2345\nx,\n":                                              table.WriteCSV,
+		"| name | value |\n|:--|--:|\n| -é\\_ | -1.23 |\n| x    |     - |\n\na\\_b\n": table.WriteMarkdown,
+		"{lr}\n\\toprule\nname & value \\\\\n\\midrule\n-é\\_ & -1.23 \\\\\nx    &     - \\\\\n\\bottomrule\n\\end{tabular}}\n": table.WriteLaTeX,
 	} {
 		var b strings.Builder
 		if err := write(&b); err != nil || !strings.HasSuffix(b.String(), want) {
 			t.Errorf("got %v and\n%s\nwant\n%s", err, &b, want)
+		}
+	}
+}
+
+func TestLongCellsOfLaTeXBreakBetweenItems(t *testing.T) {
+	for text, want := range map[string]string{
+		"2 stalled, 2 unsupported, 1 unbounded": `2 stalled,\\2 unsupported,\\1 unbounded`,
+		"a=1 b=2 stop.tolerance=1e-3 [c]*d":     `a=1 b=2\\stop.tolerance=1e-3\\{[}c{]}{*}d`,
+	} {
+		if got := latexCell(text); got != `\begin{tabular}[t]{@{}l@{}}`+want+`\end{tabular}` {
+			t.Errorf("%q gives %s", text, got)
 		}
 	}
 }
