@@ -40,12 +40,19 @@ func TestAModelIsPrintedAndSavedByName(t *testing.T) {
 	}
 }
 
-func TestMistakesAndWarningsOfAModelGoToStandardError(t *testing.T) {
+func TestMistakesAndWarningsOfAModelAreShown(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("doubtful.nsdp", "var X symmetric(2)\nminimize sumsq(X)\nX >= 1\n")
 	got := w.run("solve", "doubtful.nsdp", "--json")
 	if w.object(got, 0); !strings.Contains(got.stderr, "warning: doubtful.nsdp:3:3: ") {
 		t.Errorf("got %+v", got)
+	}
+	w.write("e.toml", "repeats = 2\n[collections.c]\nfiles = ['doubtful.nsdp']\n[variants.a]\n[variants.b]\npreset = 'multiplier'\n")
+	got = w.run("e.toml", "--out", "out")
+	for _, shown := range []string{got.stdout + got.stderr, w.read("out/report.html")} {
+		if n := strings.Count(shown, "warning: doubtful.nsdp:3:3: "); n != 1 {
+			t.Errorf("the warning is shown %d times: %+v", n, got)
+		}
 	}
 	w.write("wrong.nsdp", "var x\nminimize y\n")
 	if got := w.run("solve", "wrong.nsdp"); got.code != 2 || got.stdout != "" || !strings.Contains(got.stderr, "wrong.nsdp:2:10: ") {

@@ -152,6 +152,22 @@ func (s *study) warnings() (warnings []string) {
 	if len(changed) > 0 {
 		warnings = append(warnings, fmt.Sprintf("These have other problem options than %s, so they solve another form of each problem: %s.", s.reference.Name, listSome(namesOf(changed))))
 	}
+	return append(warnings, s.modelWarnings()...)
+}
+
+// modelWarnings gives each once, however many runs met it.
+func (s *study) modelWarnings() []string {
+	const most = 10
+	seen := map[string]bool{}
+	for i := range s.Runs {
+		for _, warning := range s.Runs[i].Warnings {
+			seen["warning: "+warning] = true
+		}
+	}
+	warnings := slices.Sorted(maps.Keys(seen))
+	if len(warnings) > most {
+		return append(warnings[:most], fmt.Sprintf("Only %d of the %d warnings about models are listed; labrun solve prints all those of a model.", most, len(seen)))
+	}
 	return warnings
 }
 

@@ -30,6 +30,8 @@ type Result struct {
 	// Refuted says that the point is wrong whatever its KKT error: it misses a bound in the
 	// problem's own analysis, or bad scaling hid its error.
 	Refuted bool `json:"refuted,omitempty"`
+	// Warnings name what the problem's file says but probably does not mean, each in one line.
+	Warnings []string `json:"warnings,omitempty"`
 	// Optimum is known from the construction of a generated problem. Loading makes it the problem's reference.
 	Optimum *Reference `json:"optimum,omitempty"`
 
