@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/registry"
@@ -74,7 +75,21 @@ func (c *Catalog) slot(name string) (Slot, error) {
 			return slot, nil
 		}
 	}
-	return Slot{}, registry.Unknown("slot", name, c.slotNames())
+	return Slot{}, c.unknownSlot("slot", name)
+}
+
+// unknownSlot takes the name of an option for one whose slot was left out.
+func (c *Catalog) unknownSlot(kind, name string, others ...string) error {
+	var meant []string
+	for _, slot := range c.slots {
+		if slices.ContainsFunc(c.Specs(slot.Name), func(spec registry.Spec) bool { return hasOption(spec, name) }) {
+			meant = append(meant, slot.Name+"."+name)
+		}
+	}
+	if len(meant) > 0 {
+		return fmt.Errorf("unknown %s %q; an option follows its slot, as in %s", kind, name, strings.Join(meant, " or "))
+	}
+	return registry.Unknown(kind, name, append(c.slotNames(), others...))
 }
 
 func (c *Catalog) spec(slot, name string) (registry.Spec, error) {

@@ -2,6 +2,7 @@ package components
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/labrun-opt/labrun/core"
@@ -18,6 +19,9 @@ const leastBudget = 2000
 func (c *Catalog) plan(config Config, p problem.Problem, s problem.Structure) ([]Selection, error) {
 	asked, err := c.Select(config, s)
 	if err != nil {
+		return nil, err
+	}
+	if err := asked.checkEqualities(s); err != nil {
 		return nil, err
 	}
 	cost, err := estimate(p, s)
@@ -51,6 +55,19 @@ func (c *Catalog) leavesRoomForCG(config Config, s problem.Structure) bool {
 	}
 	return err == nil && len(d.chosen[core.MethodSlot.Name]) > 1 && !slices.ContainsFunc(config.Settings, settles) &&
 		s.Class != problem.Nonlinear && !slices.ContainsFunc(s.G, problem.Bound.IsEquality)
+}
+
+// definiteSolvers are the built-in linear solvers that take no constraint rows.
+var definiteSolvers = []string{"cholesky", "cg", "hybrid"}
+
+// checkEqualities refuses before the run what the linear solver would refuse at the first step.
+func (s Selection) checkEqualities(structure problem.Structure) error {
+	for _, part := range s.Parts {
+		if part.Slot.Name == core.LinsolveSlot.Name && slices.Contains(definiteSolvers, part.Spec.Name) && slices.ContainsFunc(structure.G, problem.Bound.IsEquality) {
+			return fmt.Errorf("%s needs a positive definite system, but equalities make this one indefinite; use ldlt or auto", part.Spec.Name)
+		}
+	}
+	return nil
 }
 
 func (s Selection) isIterative() bool {

@@ -94,7 +94,7 @@ func (c *Catalog) ReadSettings(table map[string]any, prefix string, others ...st
 		}
 		slot, option, dotted := strings.Cut(key, ".") // a key in quotes keeps its dot
 		if _, err := c.slot(slot); err != nil || dotted && option == "" {
-			return nil, fmt.Errorf("%s%s: %w", prefix, key, registry.Unknown("key", slot, append(c.slotNames(), others...)))
+			return nil, fmt.Errorf("%s%s: %w", prefix, key, c.unknownSlot("key", slot, others...))
 		}
 		options, isTable := table[key].(map[string]any)
 		if !isTable || dotted {

@@ -148,6 +148,8 @@ func TestBadUsageExitsWith2AndSaysWhy(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("typo.toml", "[collections.c]\nfiles = ['*.dat-s']\n[variants.good]\n[variants.bad]\nlinsolve = 'choleski'\n")
 	w.write("good.toml", "[collections.c]\nfiles = ['*.dat-s']\n[variants.good]\n")
+	w.write("bare.toml", "[collections.c]\nfiles = ['*.dat-s']\n[variants.good]\ntolerance = 1e-3\n")
+	w.write("equality.nsdp", "var x(2)\nminimize sumsq(x)\nsum(x) == 1\n")
 	w.write("kept.csv", "earlier")
 	for args, want := range map[string]string{
 		"":                                     "labrun --help",
@@ -173,6 +175,10 @@ func TestBadUsageExitsWith2AndSaysWhy(t *testing.T) {
 		"solve tiny.dat-s --solution=":         "--solution is empty",
 		"solve tiny.dat-s --trace .":           "it is a folder",
 
+		"solve good.toml":                       "try: labrun good.toml",
+		"solve tiny.dat-s --set tolerance=1e-3": "stop.tolerance",
+		"bare.toml":                             "stop.tolerance",
+		"solve equality.nsdp --set linsolve=cg --trace kept.csv":      "cg needs a positive definite system",
 		"solve tiny.dat-s --solution ./tiny.dat-s":                    "cannot write ./tiny.dat-s",
 		"solve tiny.dat-s --solution same --trace same":               "cannot write same",
 		"solve tiny.dat-s --start absent.sol --trace kept.csv":        "absent.sol",

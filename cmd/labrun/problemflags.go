@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/experiment"
 	"github.com/labrun-opt/labrun/problems"
 )
 
@@ -55,6 +56,9 @@ func (f *problemFlags) open(cmd *cobra.Command, plugins *pluginFlag, args []stri
 		return nil, "", err
 	case len(args) == 1:
 		p, err = problems.OpenWith(args[0], options)
+		if err != nil && experiment.IsFile(args[0]) {
+			return nil, "", fmt.Errorf("%s is an experiment, not a problem; try: labrun %[1]s", args[0])
+		}
 		if warner, ok := p.(problems.Warner); ok {
 			for _, warning := range warner.Warnings() {
 				cmd.PrintErr(lines("warning: " + warning.Error()))

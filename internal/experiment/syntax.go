@@ -2,6 +2,8 @@ package experiment
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -20,6 +22,15 @@ func readFile(path string) (table, error) {
 		return table{}, err
 	}
 	return parse(path, text)
+}
+
+// IsFile reports whether path names a TOML file with the tables of an experiment. It does not read a pipe.
+func IsFile(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || !strings.EqualFold(filepath.Ext(path), ".toml") {
+		return false
+	}
+	root, err := readFile(path)
+	return err == nil && (root.has("collections") || root.has("variants"))
 }
 
 func parse(path string, text []byte) (table, error) {
