@@ -150,7 +150,7 @@ func TestScalingHidesNoWrongPointFromTheJudge(t *testing.T) {
 	if right := results.Runs[0]; !right.Solved || math.Abs(float64(right.Objective)-1) > 1e-5 {
 		t.Errorf("got %+v", right)
 	}
-	if wrong := results.Runs[1]; wrong.KKTError > 1e-8 || wrong.Solved || wrong.Status != core.Stalled || !strings.Contains(wrong.Message, "badly scaled") {
+	if wrong := results.Runs[1]; wrong.KKTError > 1e-8 || wrong.Solved || wrong.Status != core.Stalled || !strings.Contains(wrong.Message, "allows for scale") {
 		t.Errorf("got %+v", wrong)
 	}
 }
