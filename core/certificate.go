@@ -31,16 +31,20 @@ func (r *run) certify(p *model.Point, w model.BlockDiag, residual, d []float64) 
 func (r *run) tryInfeasible(p *model.Point, w model.BlockDiag, residual []float64) error {
 	adjoint := slices.Clone(residual)
 	linalg.Axpy(-1, r.model.Gradient, adjoint)
-	r.model.ZeroFixed(adjoint)
-	constant := w.Dot(p.C) + linalg.Dot(p.C.Free, w.Free) - linalg.Dot(p.X, adjoint)
-	if !(r.scales.Relative(adjoint)*r.scales.Constant < problem.CertificateTolerance*constant) {
+	if !r.looksInfeasible(p, w, adjoint) {
 		return nil
 	}
-	if w.Matrix == nil {
-		free := w.Free
-		w = r.model.NewBlockDiag()
-		copy(w.Free, free)
-	}
+	return r.proveInfeasible(p, w)
+}
+
+// looksInfeasible is the filter for multipliers w, which may leave out the inequalities. It overwrites adjoint.
+func (r *run) looksInfeasible(p *model.Point, w model.BlockDiag, adjoint []float64) bool {
+	r.model.ZeroFixed(adjoint)
+	constant := w.Dot(p.C) + linalg.Dot(p.C.Free, w.Free) - linalg.Dot(p.X, adjoint)
+	return r.scales.Relative(adjoint)*r.scales.Constant < problem.CertificateTolerance*constant
+}
+
+func (r *run) proveInfeasible(p *model.Point, w model.BlockDiag) error {
 	proof := r.model.Solution(p.X, w)
 	if err := r.model.Source.SetFixedMultipliers(proof, false); err != nil {
 		return err
@@ -59,9 +63,14 @@ func (r *run) tryContradiction(p *model.Point, change []float64) error {
 	if len(change) == 0 {
 		return nil
 	}
-	residual := slices.Clone(r.model.Gradient)
-	r.model.AddEqualityAdjoint(1, change, residual)
-	return r.tryInfeasible(p, model.BlockDiag{Free: change}, residual)
+	adjoint := make([]float64, r.model.N)
+	r.model.AddEqualityAdjoint(1, change, adjoint)
+	if !r.looksInfeasible(p, model.BlockDiag{Free: change}, adjoint) {
+		return nil
+	}
+	w := r.model.NewBlockDiag()
+	copy(w.Free, change)
+	return r.proveInfeasible(p, w)
 }
 
 func (r *run) tryRay(y []float64) error {

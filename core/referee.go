@@ -45,7 +45,8 @@ func (ref *referee) judge(s problem.Solution) (objective float64, usual, strict 
 	if strict = usual; err == nil && ref.units != nil {
 		_, strict, err = ref.balanced.Judge(s)
 	}
-	strict.Feasibility = strictFeasibility(strict.Feasibility*ref.balanced.ViolationScale(), ref.balanced.ViolationScale())
+	scale := ref.balanced.ViolationScale()
+	strict.Feasibility = strictFeasibility(strict.Feasibility*scale, scale)
 	if err == nil && !ref.given.IsLinearSDP() && strict.Worst() <= InaccurateError {
 		var shortfall float64
 		shortfall, err = ref.balanced.Shortfall(s)

@@ -43,12 +43,12 @@ func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 		}
 		options := *method
 		remedy(&options, r.model.PenalizedBlocks > 0)
-		from := start
+		from, valid := start, true
 		if options.displaced {
-			from = problem.Solution{X: r.displace(start.X)}
-			if _, err := r.startAt(from.X); err != nil {
-				break
-			}
+			from, valid = r.displacedStart(start.X)
+		}
+		if !valid {
+			break
 		}
 		r.progress.Retries++
 		last = options.attempt(r, from)
@@ -83,8 +83,8 @@ func (method *MultiplierMethod) leaveSaddle(r *run, start []float64) error {
 	if err = cmp.Or(err, r.flush()); err != nil {
 		return err
 	}
-	from := problem.Solution{X: r.displace(start)}
-	if _, err := r.startAt(from.X); err != nil {
+	from, valid := r.displacedStart(start)
+	if !valid {
 		return stopped
 	}
 	r.best.forget()
@@ -117,11 +117,13 @@ func (r *run) deservesRetry(outcome error) bool {
 		end != stopped && end.status != TimeLimit && end.status != Unbounded
 }
 
-// displace moves each variable by up to half its size, in the same way on every run.
-func (r *run) displace(x []float64) []float64 {
+// displacedStart moves each variable by up to half its size, in the same way on every run.
+func (r *run) displacedStart(x []float64) (start problem.Solution, valid bool) {
 	random, x := rand.New(rand.NewPCG(1, 1)), slices.Clone(x)
 	for i, v := range x {
 		x[i] += (random.Float64() - 0.5) * (1 + math.Abs(v))
 	}
-	return r.model.Source.Inside(x, coldMargin)
+	start.X = r.model.Source.Inside(x, coldMargin)
+	_, err := r.startAt(start.X)
+	return start, err == nil
 }

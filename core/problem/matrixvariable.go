@@ -61,11 +61,11 @@ func checkMatrixStart(start linalg.Sym) error {
 	if len(start.Val) == 0 {
 		return errors.New("its pattern is empty")
 	}
+	if !start.IsDense() {
+		return nil // it stores one triangle
+	}
 	rounding := 1e-10 * linalg.NormInf(start.Val)
 	for e := range start.Entries {
-		if !start.IsDense() {
-			break
-		}
 		if below, above := start.Matrix().Row(int(e.Row))[e.Col], start.Matrix().Row(int(e.Col))[e.Row]; math.Abs(below-above) > rounding {
 			return fmt.Errorf("it is not symmetric: entry (%d, %d) is %g and its mirror image is %g", e.Row, e.Col, below, above)
 		}

@@ -1,9 +1,7 @@
 package acceptance
 
 import (
-	"encoding/json"
 	"math"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -15,7 +13,7 @@ import (
 	"github.com/labrun-opt/labrun/problems"
 )
 
-// pensdpSteps holds PENSDP's Newton steps on the nine problems of the paper's Tables 4 and 5. PENLAB took more.
+// pensdpSteps holds PENSDP's Newton steps on the nine problems of the paper's Tables 4 and 5. PENLAB took more in the mean.
 var pensdpSteps = map[string]int{
 	"control3": 103, "maxG11": 41, "qpG11": 43, "ss30": 112, "theta3": 52,
 	"buck2": 74, "vibra2": 132, "shmup2": 99, "mater-2": 89,
@@ -44,17 +42,6 @@ func solveFile(tb testing.TB, path, preset string, settings ...string) (problem.
 	return p, result
 }
 
-// dimacsError asks the independent judge for the worst error of a saved solution.
-func dimacsError(tb testing.TB, problemPath, solutionPath string) float64 {
-	tb.Helper()
-	output, err := exec.Command(testenv.Python(tb, "numpy"), testenv.Shared(tb, "tools", "dimacs.py"), problemPath, solutionPath).Output()
-	var verdict struct{ Worst *float64 }
-	if err != nil || json.Unmarshal(output, &verdict) != nil || verdict.Worst == nil {
-		tb.Fatalf("the judge failed: %v: %s", err, output)
-	}
-	return *verdict.Worst
-}
-
 func solveAndJudge(t *testing.T, r testenv.Reference, preset string) (core.Result, float64) {
 	t.Helper()
 	p, result := solveFile(t, r.Path, preset)
@@ -62,7 +49,7 @@ func solveAndJudge(t *testing.T, r testenv.Reference, preset string) (core.Resul
 	if err := problems.SaveSolution(saved, p, result.Solution); err != nil {
 		t.Fatal(err)
 	}
-	return result, dimacsError(t, r.Path, saved)
+	return result, testenv.DIMACS(t, r.Path, saved).Worst
 }
 
 func expectAccuracy(t *testing.T, r testenv.Reference, preset string, tolerance float64) core.Result {

@@ -3,6 +3,7 @@ package testenv
 import (
 	"bytes"
 	"encoding/json"
+	"math"
 	"os/exec"
 	"testing"
 )
@@ -22,11 +23,11 @@ func DIMACS(tb testing.TB, problem, solution string) Verdict {
 	var complaints bytes.Buffer
 	cmd.Stderr = &complaints
 	output, err := cmd.Output()
-	var verdict Verdict
+	verdict := Verdict{Worst: math.NaN()} // an answer without it must not pass for 0
 	if err == nil {
 		err = json.Unmarshal(output, &verdict)
 	}
-	if err != nil {
+	if err != nil || math.IsNaN(verdict.Worst) {
 		tb.Fatalf("dimacs.py: %v\n%s%s", err, output, &complaints)
 	}
 	return verdict

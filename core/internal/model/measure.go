@@ -97,7 +97,7 @@ func (m *Model) signScale() float64 {
 }
 
 // ConesWithin reports whether the blocks' errors of feasibility and sign are below a limit.
-// That takes a tenth of the time of measuring them.
+// Unlike measuring them, that needs no eigenvalues.
 func (m *Model) ConesWithin(p *Point, w BlockDiag, limit float64) bool {
 	for k, b := range m.Blocks {
 		if limit < math.Inf(1) && !(linalg.FactorShifted(limit*m.violationScale, -1, p.C.Matrix[k].Matrix(), b.Work) &&
