@@ -9,17 +9,23 @@ import (
 // polls for this long before it goes to sleep.
 const linger = 300 * time.Microsecond
 
-// poll returns when ready is true or the time is up.
-func poll(ready func() bool) {
-	for began := time.Now(); !ready() && time.Since(began) < linger; {
+// poll reports whether ready came true in time.
+func poll(ready func() bool) bool {
+	for began := time.Now(); !ready(); {
+		if time.Since(began) > linger {
+			return false
+		}
 	}
+	return true
 }
 
 var (
 	// vacancies hands each helper its team: a go statement with arguments allocates.
 	vacancies = make(chan interface{ help() }, 256)
-	// spare counts the helpers that are idle, less the vacancies that await them.
+	// spare counts the helpers that are polling, less the vacancies that await them.
 	spare atomic.Int64
+	// wake is where idle helpers sleep. On vacancies they would take work from those still polling.
+	wake = make(chan struct{})
 )
 
 func claimSpare() bool {
@@ -34,15 +40,29 @@ func claimSpare() bool {
 // recruit has one more goroutine help a team.
 func recruit(team interface{ help() }) {
 	vacancies <- team
-	if !claimSpare() {
+	if claimSpare() {
+		return
+	}
+	select {
+	case wake <- struct{}{}:
+	default:
 		go serve()
 	}
 }
 
-// serve never returns, so there are as many helpers as were ever at work at once.
 func serve() {
+	filled := func() bool {
+		select {
+		case team := <-vacancies:
+			team.help()
+			return true
+		default:
+			return false
+		}
+	}
 	for {
-		poll(func() bool { return len(vacancies) > 0 })
-		(<-vacancies).help()
+		if !poll(filled) && claimSpare() {
+			<-wake
+		}
 	}
 }
