@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/labrun-opt/labrun/components"
@@ -48,7 +49,9 @@ func expectSwapToSolve(t *testing.T, swap string, instance generate.Instance) {
 		expectErrorWith(t, err, "the primal-dual method needs affine constraints")
 		return
 	case "linesearch=full": // nothing keeps it from diverging, but it must then say so
-		if err == nil && result.Status == core.Stalled && result.Message != "" {
+		// Rounding decides how near the optimum it is when it leaves the domain, and with that the status.
+		leftLate := result.Status == core.Inaccurate && strings.Contains(result.Message, "left the domain")
+		if err == nil && (leftLate || result.Status == core.Stalled && result.Message != "") {
 			return
 		}
 	case "stop=paper": // it stops at a lower accuracy by design
