@@ -13,10 +13,19 @@ import (
 // tryLocallyInfeasible ends an attempt whose multipliers have grown until they show the
 // violation to be stationary. It is for the end of an inner solve: elsewhere that could
 // be a maximum of the violation.
+//
+// A violation that is only flat gives way to larger multipliers. So a rough proof is kept,
+// in case the attempt fails with no progress, but it takes a sharp one to end the attempt.
 func (f *lagrangian) tryLocallyInfeasible() error {
 	m, w := f.model, f.estimates()
+	if m.Source.Class != problem.Nonlinear || m.IsAffine() && !f.restoring {
+		return nil
+	}
+	if f.provedViolation > 0 && m.Violation(f.at.Point) < f.provedViolation/2 {
+		f.dropProof()
+	}
 	violated := f.at.C.Dot(w) + linalg.Dot(f.at.C.Free, w.Free)
-	if m.Source.Class != problem.Nonlinear || m.IsAffine() && !f.restoring || !(violated > 1+math.Abs(f.at.F)) || m.Violation(f.at.Point) <= OptimalError {
+	if !(violated > 1+math.Abs(f.at.F)) || m.Violation(f.at.Point) <= OptimalError {
 		return nil
 	}
 	witness := m.Solution(f.at.X, w)
@@ -27,8 +36,52 @@ func (f *lagrangian) tryLocallyInfeasible() error {
 	if err != nil || !proved {
 		return err
 	}
-	f.witness = &witness
+	f.witness, f.provedViolation = &witness, m.Violation(f.at.Point)
+	if f.reach(w) > problem.CertificateTolerance*violated {
+		return nil
+	}
 	return locallyInfeasible
+}
+
+// dropProof forgets this attempt's proof of local infeasibility, if it has one.
+func (f *lagrangian) dropProof() {
+	if f.provedViolation > 0 {
+		f.witness, f.provedViolation = nil, 0
+	}
+}
+
+// reach is how much the constraints, weighted by w, change if each variable moves by 1 + |x|, going by their slope.
+func (f *lagrangian) reach(w model.BlockDiag) (sum float64) {
+	slopes := make([]float64, f.model.N)
+	f.model.AddAdjoint(1, w, slopes)
+	f.model.ZeroFixed(slopes)
+	for i, slope := range slopes {
+		sum += math.Abs(slope) * (1 + math.Abs(f.at.X[i]))
+	}
+	return sum
+}
+
+// findFeasibleOnDiagonal looks for a feasible point by moving all variables alike from x, within their bounds.
+// Products and exponentials can be so flat that the violation is stationary without being least.
+func (r *run) findFeasibleOnDiagonal(x []float64) (found []float64, err error) {
+	m, p := r.model, r.model.NewPoint()
+	for length := 1.0; length*problem.CertificateTolerance < 1; length *= 2 {
+		for _, step := range []float64{length, -length} {
+			for i, v := range x {
+				if p.X[i] = v + step; len(m.Source.X) > 0 {
+					p.X[i] = min(max(p.X[i], m.Source.X[i].Lower), m.Source.X[i].Upper)
+				}
+			}
+			p.X = m.Source.Inside(p.X, coldMargin)
+			if err := m.Evaluate(p); err != nil {
+				return nil, err
+			}
+			if m.Undefined(p) == "" && m.Violation(p) <= OptimalError {
+				return p.X, nil
+			}
+		}
+	}
+	return nil, nil
 }
 
 // divergence is the size at which a variable or the objective counts as infinite.
@@ -41,12 +94,15 @@ func (r *run) watchDivergence(p *model.Point) error {
 		return nil
 	}
 	// So far out, rounding alone violates a constraint that was met on the way.
-	allowed := OptimalError
+	rounding := 0.0
 	if r.feasibleSeen {
-		allowed += 1e-14 * size
+		rounding = 1e-14
 	}
-	if p.F > -math.Sqrt(divergence)*r.model.Scale() || r.model.Violation(p) > allowed {
+	if !r.model.FeasibleUpTo(p, OptimalError, rounding) {
 		return diverged
+	}
+	if p.F > -math.Sqrt(divergence)*r.model.Scale() {
+		return drifted
 	}
 	witness := r.model.Solution(p.X, r.model.NewBlockDiag())
 	r.witness = &witness

@@ -29,8 +29,10 @@ var (
 	foundFeasible     = &ending{Stalled, "a feasible point was found"}
 	foundRay          = &ending{Stalled, "an improving ray was found"}
 	provedInfeasible  = &ending{Infeasible, "the multipliers prove that no point is feasible"}
-	locallyInfeasible = &ending{Stalled, "the violation of the constraints has a local minimum above zero; a feasible point may exist elsewhere"}
-	diverged          = &ending{Stalled, "the iterates diverge outside the feasible set"}
+	locallyInfeasible = &ending{Stalled, "the violation of the constraints is stationary above zero; a feasible point may exist elsewhere"}
+	diverged          = &ending{Stalled, "the iterates diverge outside the feasible set; strict bounds would hold them"}
+	drifted           = &ending{Stalled, "the iterates diverge at feasible points; the objective may be unbounded, or its best value never attained"}
+	trapped           = &ending{Stalled, "the run was held at an infeasible point, although feasible ones exist"}
 	fellForEver       = &ending{Unbounded, "the objective improves without limit at feasible points"}
 	outOfIterations   = &ending{IterationLimit, "the iteration limit was reached"}
 	outOfTime         = &ending{TimeLimit, "the time limit was reached"}

@@ -21,8 +21,9 @@ type lagrangian struct {
 	residual  []float64 // ∇F and h at the iterate
 	stiffness []float64 // the scalar curvatures in the Newton matrix, kept through a search
 	restoration
-	barriers []barrierBlock
-	walls    *model.Factors
+	provedViolation float64 // at the last proof of local infeasibility, or 0
+	barriers        []barrierBlock
+	walls           *model.Factors
 
 	estimate  model.BlockDiag // of the Newton step, if estimated
 	estimated bool

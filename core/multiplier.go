@@ -78,5 +78,6 @@ func (method *MultiplierMethod) attempt(r *run, start problem.Solution) error {
 			return err
 		}
 	}
+	f.dropProof() // more iterations might have overturned it
 	return outOfIterations
 }

@@ -14,9 +14,7 @@ import (
 // components, so that a comparison of components stays one.
 var remedies = []func(m *MultiplierMethod, hasMatrices bool){
 	// F can be unbounded below outside the feasible set, unless the penalties are stiff.
-	func(m *MultiplierMethod, _ bool) {
-		m.InitialMultiplier, m.InitialPenalty = 100*m.InitialMultiplier, m.InitialPenalty/100
-	},
+	stiffen,
 	// The gradients at the start can be no guide to the scales at the solution.
 	// Matrices are never scaled, so for them that alone would repeat the first attempt.
 	// Their penalty gets softer, as Newton's method crawls along a stiff one that curves.
@@ -28,6 +26,10 @@ var remedies = []func(m *MultiplierMethod, hasMatrices bool){
 	},
 	// A start such as the origin can be a saddle point of every function, by symmetry.
 	func(m *MultiplierMethod, _ bool) { m.displaced = true },
+}
+
+func stiffen(m *MultiplierMethod, _ bool) {
+	m.InitialMultiplier, m.InitialPenalty = 100*m.InitialMultiplier, m.InitialPenalty/100
 }
 
 // solve makes one attempt, and more while they fail.
@@ -53,6 +55,9 @@ func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 		r.progress.Retries++
 		last = options.attempt(r, from)
 	}
+	if r.deservesRetry(last) && r.witness != nil && !r.feasibleSeen {
+		return method.doubtInfeasibility(r, last)
+	}
 	if r.deservesRetry(last) && r.witness == nil {
 		return first
 	}
@@ -60,6 +65,25 @@ func (method *MultiplierMethod) solve(r *run, start problem.Solution) error {
 		return method.leaveSaddle(r, start.X)
 	}
 	return last
+}
+
+// doubtInfeasibility withdraws that verdict if a feasible point is easy to find, and makes an attempt from there.
+func (method *MultiplierMethod) doubtInfeasibility(r *run, outcome error) error {
+	x, err := r.findFeasibleOnDiagonal(r.witness.X)
+	if x == nil {
+		return cmp.Or(err, outcome)
+	}
+	r.feasibleSeen = true
+	if _, err := r.startAt(x); err != nil || method.Retries == 0 {
+		return outcome
+	}
+	if err := r.flush(); err != nil {
+		return err
+	}
+	options := *method
+	stiffen(&options, false)
+	r.progress.Retries++
+	return options.attempt(r, problem.Solution{X: x})
 }
 
 // mayBeSaddle reports whether the run ended with some variable never having moved, at a point

@@ -11,6 +11,9 @@ import (
 // judge gives the verdict. It rests on the problem's data and the returned point:
 // how the run ended only tells apart the ways of not having succeeded.
 func (r *run) judge(cause error) (Result, error) {
+	if r.feasibleSeen && errors.Is(cause, locallyInfeasible) {
+		cause = trapped
+	}
 	result := Result{
 		Solution: r.model.Solution(r.best.x, r.best.w), Message: cause.Error(),
 		OuterIterations: r.progress.Outer, NewtonSteps: r.progress.Steps, Retries: r.progress.Retries,
