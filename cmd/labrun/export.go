@@ -28,7 +28,7 @@ func newExportCommand(*components.Catalog) *cobra.Command {
 }
 
 func export(cmd *cobra.Command, source *problemFlags, path, out string) error {
-	if err := (solve.Request{}).CheckOutputs([]string{path}, out); err != nil {
+	if err := solve.CheckExport(source.files([]string{path}), out); err != nil {
 		return err
 	}
 	p, _, err := source.open(cmd, nil, []string{path})

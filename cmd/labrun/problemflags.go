@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -70,4 +71,17 @@ func (f *problemFlags) open(cmd *cobra.Command, plugins *pluginFlag, args []stri
 	}
 	p, err = plugins.OpenProblem(cmd.Context(), f.name, options)
 	return p, cmp.Or(f.name, plugins.Problems()[0].Name), err
+}
+
+// files lists the problem file, if there is one, and the data that it reads. Errors are left for open to report.
+func (f *problemFlags) files(args []string) []string {
+	if len(args) == 0 {
+		return nil
+	}
+	if info, err := os.Stat(args[0]); err == nil && !info.Mode().IsRegular() {
+		return args // a pipe can be read only once
+	}
+	options, _ := problems.ParseOptions(append(f.options, f.params...))
+	data, _ := problems.Dependencies(args[0], options)
+	return append(data, args...)
 }

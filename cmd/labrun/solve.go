@@ -41,7 +41,7 @@ func solveProblem(cmd *cobra.Command, catalog *components.Catalog, flags *solver
 	if err != nil {
 		return err
 	}
-	if err := flags.checkOutputs(args); err != nil {
+	if err := flags.checkOutputs(source.files(args)); err != nil {
 		return err
 	}
 	p, name, err := source.open(cmd, &flags.plugins, args)

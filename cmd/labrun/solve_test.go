@@ -151,3 +151,24 @@ func TestEveryAwkwardFileGetsItsExactVerdict(t *testing.T) {
 		})
 	}
 }
+
+func TestOutputsSpareDataAndOtherProblems(t *testing.T) {
+	w := newWorkspace(t)
+	files := map[string]string{"c.csv": "2\n", "a.nsdp": "param c = csv(\"c.csv\")\nvar x\nminimize x\nx >= c\n", "b.nsdp": "var y\nminimize y\ny >= 1\n"}
+	for name, text := range files {
+		w.write(name, text)
+	}
+	for _, command := range []string{"solve a.nsdp --trace c.csv", "solve --solution a.nsdp b.nsdp", "export a.nsdp c.csv", "export a.nsdp b.nsdp"} {
+		if got := w.run(strings.Fields(command)...); got.code != 2 || !strings.Contains(got.stderr, "cannot write") {
+			t.Errorf("%s: got %+v", command, got)
+		}
+	}
+	for name, text := range files {
+		if w.read(name) != text {
+			t.Errorf("%s was changed", name)
+		}
+	}
+	if got := w.run("export", "a.nsdp", "tiny.dat-s"); got.code != 0 {
+		t.Errorf("an export may replace an SDPA file; got %+v", got)
+	}
+}

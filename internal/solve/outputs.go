@@ -1,17 +1,40 @@
 package solve
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 )
 
 // CheckOutputs refuses a solution, a trace or another output that cannot be written, or that would
-// overwrite an input. The solution may replace the start. No file is changed.
+// overwrite an input or another problem. The solution may replace the start. No file is changed.
 func (r Request) CheckOutputs(inputs []string, others ...string) error {
+	return cmp.Or(r.checkApart(inputs, others), keepProblem(r.Solution, problemEndings), keepProblem(r.Trace, problemEndings))
+}
+
+// CheckExport is CheckOutputs for an SDPA file, which may replace another.
+func CheckExport(inputs []string, path string) error {
+	return cmp.Or(Request{}.checkApart(inputs, []string{path}), keepProblem(path, problemEndings[1:]))
+}
+
+// problemEndings are those that no solution or trace has, with SDPA's first.
+var problemEndings = []string{".dat-s", ".nsdp", ".nl", ".geo", ".mat", ".toml"}
+
+// keepProblem guards against a shell pattern that matches two problems, and so makes one the output.
+func keepProblem(path string, endings []string) error {
+	ending := filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
+	if _, err := os.Stat(path); err == nil && slices.Contains(endings, ending) {
+		return fmt.Errorf("cannot write %s: it exists, and by its name it holds a problem", path)
+	}
+	return nil
+}
+
+func (r Request) checkApart(inputs, others []string) error {
 	taken := slices.Clone(inputs)
 	for _, path := range append([]string{r.Solution, r.Trace}, others...) {
 		if path != "" {
