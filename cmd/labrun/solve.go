@@ -41,8 +41,10 @@ func solveProblem(cmd *cobra.Command, catalog *components.Catalog, flags *solver
 	if err != nil {
 		return err
 	}
-	if err := flags.checkOutputs(source.files(args)); err != nil {
-		return err
+	if request.Solution != "" || request.Trace != "" { // listing the files reads the problem
+		if err := flags.checkOutputs(source.files(args)); err != nil {
+			return err
+		}
 	}
 	p, name, err := source.open(cmd, &flags.plugins, args)
 	if err != nil {
