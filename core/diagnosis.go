@@ -18,27 +18,28 @@ import (
 // in case the attempt fails with no progress, but it takes a sharp one to end the attempt.
 func (f *lagrangian) tryLocallyInfeasible() error {
 	m, w := f.model, f.estimates()
-	if m.Source.Class != problem.Nonlinear || m.IsAffine() && !f.restoring {
+	grown := f.at.C.Dot(w)+linalg.Dot(f.at.C.Free, w.Free) > 1+math.Abs(f.at.F)
+	if m.Source.Class != problem.Nonlinear || m.IsAffine() && !f.restoring || !grown && f.provedViolation == 0 {
 		return nil
 	}
-	if f.provedViolation > 0 && m.Violation(f.at.Point) < f.provedViolation/2 {
+	violation := m.Violation(f.at.Point)
+	if violation < f.provedViolation/2 {
 		f.dropProof()
 	}
-	violated := f.at.C.Dot(w) + linalg.Dot(f.at.C.Free, w.Free)
-	if !(violated > 1+math.Abs(f.at.F)) || m.Violation(f.at.Point) <= OptimalError {
+	if !grown || violation <= OptimalError {
 		return nil
 	}
 	witness := m.Solution(f.at.X, w)
 	if err := m.Source.SetFixedMultipliers(witness, false); err != nil {
 		return err
 	}
-	proved, err := m.Source.ProvesLocallyInfeasible(witness)
+	proved, err := m.Source.ProvesLocallyInfeasible(witness, problem.LocalTolerance)
 	if err != nil || !proved {
 		return err
 	}
-	f.witness, f.provedViolation = &witness, m.Violation(f.at.Point)
-	if f.reach(w) > problem.CertificateTolerance*violated {
-		return nil
+	f.witness, f.provedViolation = &witness, violation
+	if sharp, err := m.Source.ProvesLocallyInfeasible(witness, problem.CertificateTolerance); !sharp {
+		return err
 	}
 	return locallyInfeasible
 }
@@ -48,17 +49,6 @@ func (f *lagrangian) dropProof() {
 	if f.provedViolation > 0 {
 		f.witness, f.provedViolation = nil, 0
 	}
-}
-
-// reach is how much the constraints, weighted by w, change if each variable moves by 1 + |x|, going by their slope.
-func (f *lagrangian) reach(w model.BlockDiag) (sum float64) {
-	slopes := make([]float64, f.model.N)
-	f.model.AddAdjoint(1, w, slopes)
-	f.model.ZeroFixed(slopes)
-	for i, slope := range slopes {
-		sum += math.Abs(slope) * (1 + math.Abs(f.at.X[i]))
-	}
-	return sum
 }
 
 // findFeasibleOnDiagonal looks for a feasible point by moving all variables alike from x, within their bounds.

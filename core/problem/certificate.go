@@ -104,14 +104,13 @@ func (c *Checked) ProvesInfeasible(s Solution) (bool, error) {
 	return (scales.Relative(t.adjoint)+t.wrongSign)*scales.Constant < CertificateTolerance*constant, nil
 }
 
-// LocalTolerance is the reciprocal of the distance, relative to the size of x, within
-// which the linearised constraints must have no solution for x to be locally infeasible.
+// LocalTolerance is the loosest with which a proof of local infeasibility counts.
 const LocalTolerance = 1e-4
 
 // ProvesLocallyInfeasible reports whether the multipliers of s combine the constraints
-// into one that is violated at s.X and stationary there. A feasible point may still
-// exist elsewhere.
-func (c *Checked) ProvesLocallyInfeasible(s Solution) (bool, error) {
+// into one that is violated at s.X and stationary there: linearised, it has no solution
+// within 1/tolerance times the size of x. A feasible point may still exist elsewhere.
+func (c *Checked) ProvesLocallyInfeasible(s Solution, tolerance float64) (bool, error) {
 	t, err := c.tally(s)
 	if err != nil {
 		return false, err
@@ -120,7 +119,7 @@ func (c *Checked) ProvesLocallyInfeasible(s Solution) (bool, error) {
 	for i, slope := range t.adjoint {
 		reach += math.Abs(slope) * (1 + math.Abs(s.X[i]))
 	}
-	return reach < LocalTolerance*-t.slack, nil
+	return reach < tolerance*-t.slack, nil
 }
 
 // ProvesRay reports whether the objective of a linear problem improves along ray

@@ -101,7 +101,7 @@ func doubtCertificate(result *store.Result, p *problem.Checked, s problem.Soluti
 	proved := true
 	switch {
 	case result.Status == core.Infeasible && p.Class == problem.Nonlinear:
-		proved, err = p.ProvesLocallyInfeasible(s)
+		proved, err = p.ProvesLocallyInfeasible(s, problem.LocalTolerance)
 	case result.Status == core.Infeasible:
 		proved, err = p.ProvesInfeasible(s)
 	case result.Status == core.Unbounded:
