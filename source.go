@@ -6,6 +6,6 @@ import "embed"
 
 // Source holds the SDKs and the starter plugins, under their paths in the module.
 //
-//go:embed go.mod go.sum core components plugins/*.go plugins/internal plugins/starters internal/limits internal/python
+//go:embed go.mod go.sum core components plugins/*.go plugins/internal plugins/starters internal/limits internal/python internal/text/tomlfile
 //go:embed plugins/python/labrun/*.py plugins/python/labrun/py.typed plugins/python/starters/*.py
 var Source embed.FS

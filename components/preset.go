@@ -8,9 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/BurntSushi/toml"
-
 	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/internal/text/tomlfile"
 )
 
 //go:embed presets/*.toml
@@ -64,11 +63,11 @@ func (c *Catalog) parsePreset(name string) (Preset, error) {
 	if err != nil {
 		return Preset{}, registry.Unknown("preset", name, c.PresetNames())
 	}
-	prefix := "preset " + name + ": "
-	var table map[string]any
-	if err := toml.Unmarshal(text, &table); err != nil {
-		return Preset{}, fmt.Errorf("%s%w", prefix, err)
+	file, err := tomlfile.Decode("preset "+name, text)
+	if err != nil {
+		return Preset{}, err
 	}
+	table, prefix := file.Root, file.String()+": "
 	parent, isName := table[PresetKey].(string)
 	nonlinear, isTable := table[nonlinearKey].(map[string]any)
 	if !isName && table[PresetKey] != nil || !isTable && table[nonlinearKey] != nil {

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/labrun-opt/labrun/internal/text/csvfile"
 )
 
 // layOut finds the labels, and returns the rows of numbers without them.
@@ -14,7 +16,7 @@ func (t *Table) layOut(rows []row) ([]row, error) {
 	rows = slices.DeleteFunc(rows, func(r row) bool {
 		comment := t.isComment(r)
 		if comment {
-			t.SkippedLines = append(t.SkippedLines, r.line)
+			t.SkippedLines = append(t.SkippedLines, r.Line)
 		}
 		return comment
 	})
@@ -23,7 +25,7 @@ func (t *Table) layOut(rows []row) ([]row, error) {
 		return nil, err
 	}
 	header := findHeader(rows, first, end)
-	if _, right := extent(rows[first:end]); header >= 0 && t.Separator == ' ' && len(rows[header].cells) > right+1 {
+	if _, right := extent(rows[first:end]); header >= 0 && t.Separator == ' ' && len(rows[header].Cells) > right+1 {
 		header = -1 // the words of a title
 	}
 	if header == first {
@@ -33,7 +35,7 @@ func (t *Table) layOut(rows []row) ([]row, error) {
 	if header >= 0 {
 		labels = rows[header]
 		// A triangle without its diagonal has a first or last row that is only a label.
-		isLabelled := func(k int) bool { return slices.Contains(labels.cells, firstCell(rows[k])) }
+		isLabelled := func(k int) bool { return slices.Contains(labels.Cells, firstCell(rows[k])) }
 		for first-1 > header && isLabelled(first-1) {
 			first--
 		}
@@ -43,7 +45,7 @@ func (t *Table) layOut(rows []row) ([]row, error) {
 	}
 	for k, r := range rows {
 		if k != header && (k < first || k >= end) {
-			t.SkippedLines = append(t.SkippedLines, r.line)
+			t.SkippedLines = append(t.SkippedLines, r.Line)
 		}
 	}
 	slices.Sort(t.SkippedLines)
@@ -58,15 +60,15 @@ func (t *Table) layOut(rows []row) ([]row, error) {
 // cutRemarks cuts the columns of words off the right of a table with a header. If one
 // repeats the header, it returns that as labels for the rows.
 func (t *Table) cutRemarks(header *row, body, below []row) (names []string) {
-	for last := len(header.cells) - 1; last > indent(*header) && isRemarks(body, last); last-- {
-		if len(below) > 0 && below[0].cell(last) != "" {
+	for last := len(header.Cells) - 1; last > indent(*header) && isRemarks(body, last); last-- {
+		if len(below) > 0 && below[0].Cell(last) != "" {
 			break // a last row and column with words for their missing values
 		}
 		var cells []string
 		for i, r := range body {
-			cells, body[i].cells = append(cells, label(r.cell(last))), r.cells[:min(last, len(r.cells))]
+			cells, body[i].Cells = append(cells, label(r.Cell(last))), r.Cells[:min(last, len(r.Cells))]
 		}
-		if header.cells = header.cells[:last]; slices.ContainsFunc(cells, func(name string) bool { return !slices.Contains(header.cells, name) }) {
+		if header.Cells = header.Cells[:last]; slices.ContainsFunc(cells, func(name string) bool { return !slices.Contains(header.Cells, name) }) {
 			t.SkippedColumns = slices.Insert(t.SkippedColumns, 0, last+1)
 		} else {
 			names = cells
@@ -79,8 +81,8 @@ func (t *Table) cutRemarks(header *row, body, below []row) (names []string) {
 // numbers and no errors such as #DIV/0!. Each row must have something before it.
 func isRemarks(body []row, column int) (words bool) {
 	for _, r := range body {
-		cell := r.cell(column)
-		if first, _ := utf8.DecodeRuneInString(cell); len(r.cells) > column+1 || indent(r) >= column || !unicode.IsLetter(first) && !isMissing(cell) {
+		cell := r.Cell(column)
+		if first, _ := utf8.DecodeRuneInString(cell); len(r.Cells) > column+1 || indent(r) >= column || !unicode.IsLetter(first) && !isMissing(cell) {
 			return false
 		}
 		words = words || isText(cell)
@@ -90,7 +92,7 @@ func isRemarks(body []row, column int) (words bool) {
 
 // isComment tells a remark from a label such as "#1" and from "#N/A".
 func (t *Table) isComment(r row) bool {
-	return strings.HasPrefix(r.cells[0], "# ") && len(r.cells) == 1 || r.cells[0] == "#" && t.Separator == ' '
+	return strings.HasPrefix(r.Cells[0], "# ") && len(r.Cells) == 1 || r.Cells[0] == "#" && t.Separator == ' '
 }
 
 // findNumbers returns the longest run of rows with numbers. A lone number outside it, such
@@ -99,7 +101,7 @@ func findNumbers(rows []row) (first, end int, err error) {
 	numbers := make([]int, len(rows))
 	most, start, sum := 0, 0, 0
 	for k, r := range rows {
-		if numbers[k], _ = count(r.cells); numbers[k] == 0 && !isGap(r) {
+		if numbers[k], _ = count(r.Cells); numbers[k] == 0 && !isGap(r) {
 			start, sum = k+1, 0
 		} else if sum += numbers[k]; sum > most || sum == most && start == first {
 			most, first, end = sum, start, k+1
@@ -116,7 +118,7 @@ func findNumbers(rows []row) (first, end int, err error) {
 				between = first - 1
 			}
 			return 0, 0, fmt.Errorf("line %d: %s stands between the numbers of line %d and line %d; a file holds one table, with a number in each cell",
-				rows[between].line, quote(firstCell(rows[between])), r.line, rows[first].line)
+				rows[between].Line, quote(firstCell(rows[between])), r.Line, rows[first].Line)
 		}
 	}
 	return first, end, nil
@@ -124,13 +126,13 @@ func findNumbers(rows []row) (first, end int, err error) {
 
 // isGap reports whether all the values of a row are marked as missing.
 func isGap(r row) bool {
-	_, texts := count(r.cells[1:])
-	return texts == 0 && (len(r.cells) > 1 || isMissing(r.cells[0]))
+	_, texts := count(r.Cells[1:])
+	return texts == 0 && (len(r.Cells) > 1 || isMissing(r.Cells[0]))
 }
 
 // isHeading reports whether a row has several texts, and more texts than numbers.
 func isHeading(r row) bool {
-	numbers, texts := count(r.cells)
+	numbers, texts := count(r.Cells)
 	return texts > max(numbers, 1)
 }
 
@@ -147,10 +149,10 @@ func findHeader(rows []row, first, end int) int {
 		least--
 	}
 	for k := first - 1; k >= 0; k-- {
-		if filled := len(rows[k].cells) - indent(rows[k]); filled >= least || filled == least-1 && indent(rows[k]) == left+1 {
+		if filled := len(rows[k].Cells) - indent(rows[k]); filled >= least || filled == least-1 && indent(rows[k]) == left+1 {
 			return k
 		}
-		if len(rows[k].cells) > left+1 {
+		if len(rows[k].Cells) > left+1 {
 			break
 		}
 	}
@@ -160,14 +162,14 @@ func findHeader(rows []row, first, end int) int {
 // isNumericHeader reports whether the first row with numbers holds labels, such as years.
 func isNumericHeader(body []row, left int) bool {
 	top, next := body[0], body[1]
-	switch corner := top.cell(left); {
+	switch corner := top.Cell(left); {
 	case isHeading(top):
 		return !isHeading(next)
-	case len(top.cells) <= left+1 || !couldBeLabels(top.cells[left+1:]):
+	case len(top.Cells) <= left+1 || !couldBeLabels(top.Cells[left+1:]):
 		return false
 	case corner == "":
 		// Not so a matrix with an empty diagonal.
-		return next.cell(left) != "" && (!isMissing(next.cell(left+1)) || isText(next.cell(left)))
+		return next.Cell(left) != "" && (!isMissing(next.Cell(left+1)) || isText(next.Cell(left)))
 	default:
 		return isText(corner) && repeatsHeader(top, body[1:], left)
 	}
@@ -184,45 +186,45 @@ func couldBeLabels(cells []string) bool {
 
 // repeatsHeader reports whether a column holds the labels that follow it in the header.
 func repeatsHeader(header row, body []row, column int) bool {
-	return column < len(header.cells) &&
-		slices.EqualFunc(header.cells[column+1:], body, func(name string, r row) bool { return name == r.cell(column) })
+	return column < len(header.Cells) &&
+		slices.EqualFunc(header.Cells[column+1:], body, func(name string, r row) bool { return name == r.Cell(column) })
 }
 
 // takeLabels cuts the labels and the empty margin off the rows. header has no cells if there is none.
 func (t *Table) takeLabels(header row, body []row) ([]row, error) {
 	left, right := extent(body)
-	hasHeader := len(header.cells) > 0
+	hasHeader := len(header.Cells) > 0
 	if hasHeader {
 		left = min(left, indent(header))
 	}
 	labelled := hasTextAt(body, left) || hasHeader && right > left+1 &&
-		(header.cell(left) == "" || len(header.cells) == right-1 || repeatsHeader(header, body, left))
+		(header.Cell(left) == "" || len(header.Cells) == right-1 || repeatsHeader(header, body, left))
 	if labelled {
 		for _, r := range body {
-			t.RowLabels = append(t.RowLabels, label(r.cell(left)))
+			t.RowLabels = append(t.RowLabels, label(r.Cell(left)))
 		}
 		// R leaves out the corner.
-		if corner := header.cell(left); corner != "" && (len(header.cells) == right-1 || corner == body[0].cell(left)) {
-			header.cells = slices.Insert(header.cells, left, "")
+		if corner := header.Cell(left); corner != "" && (len(header.Cells) == right-1 || corner == body[0].Cell(left)) {
+			header.Cells = slices.Insert(header.Cells, left, "")
 		}
-		t.Corner = label(header.cell(left))
+		t.Corner = label(header.Cell(left))
 		left++
 	}
-	right = max(right, len(header.cells))
+	right = max(right, len(header.Cells))
 	if right <= left {
 		return nil, errors.New("found no table of numbers")
 	}
 	if limit := cellLimit(len(body)); right-left > limit/len(body) {
-		return nil, tooManyCells(limit)
+		return nil, csvfile.TooManyCells(limit)
 	}
 	for j := left; j < right; j++ {
 		if t.columns = append(t.columns, j+1); hasHeader {
-			t.ColumnLabels = append(t.ColumnLabels, label(header.cell(j)))
+			t.ColumnLabels = append(t.ColumnLabels, label(header.Cell(j)))
 		}
 	}
 	for i, r := range body {
-		t.lines = append(t.lines, r.line)
-		body[i].cells = r.cells[min(left, len(r.cells)):]
+		t.lines = append(t.lines, r.Line)
+		body[i].Cells = r.Cells[min(left, len(r.Cells)):]
 	}
 	return body, nil
 }
@@ -231,7 +233,7 @@ func (t *Table) takeLabels(header row, body []row) ([]row, error) {
 func hasTextAt(rows []row, column int) bool {
 	cells := make([]string, len(rows))
 	for i, r := range rows {
-		cells[i] = r.cell(column)
+		cells[i] = r.Cell(column)
 	}
 	numbers, texts := count(cells)
 	return texts > 0 && texts >= numbers
@@ -241,13 +243,13 @@ func hasTextAt(rows []row, column int) bool {
 func extent(rows []row) (left, right int) {
 	left = indent(rows[0])
 	for _, r := range rows {
-		left, right = min(left, indent(r)), max(right, len(r.cells))
+		left, right = min(left, indent(r)), max(right, len(r.Cells))
 	}
 	return left, right
 }
 
 func indent(r row) int {
-	return slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })
+	return slices.IndexFunc(r.Cells, func(cell string) bool { return cell != "" })
 }
 
-func firstCell(r row) string { return r.cells[indent(r)] }
+func firstCell(r row) string { return r.Cells[indent(r)] }

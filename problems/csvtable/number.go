@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/internal/text/csvfile"
 )
 
 var missingWords = []string{"", "-", "--", "–", "—", ".", "na", "n/a", "#n/a", "nan", "null", "none", `\n`}
@@ -79,7 +80,7 @@ func number(cell string, mark byte) (float64, bool) {
 	cell = strings.TrimPrefix(cell, "'") // how a spreadsheet marks a number kept as text
 	sign, cell := cutSign(cell)
 	cell, percent := strings.CutSuffix(cell, "%")
-	cell = strings.TrimRightFunc(cell, isBlank)
+	cell = strings.TrimRightFunc(cell, csvfile.IsBlank)
 	exponent := ""
 	if at := strings.IndexAny(cell, "eE"); at >= 0 {
 		cell, exponent = cell[:at], strings.Replace(cell[at:], "−", "-", 1)
@@ -138,7 +139,7 @@ func (t *Table) readNumbers(body []row) error {
 	t.Values = linalg.NewMatrix(len(body), len(t.columns))
 	for i, r := range body {
 		for j := range t.columns {
-			value, ok := number(r.cell(j), mark)
+			value, ok := number(r.Cell(j), mark)
 			if !ok {
 				value = math.NaN()
 			}
@@ -152,7 +153,7 @@ func (t *Table) readNumbers(body []row) error {
 func (t *Table) decimalMark(body []row) (byte, error) {
 	var point, comma, either, doubtful string // the first cell of each kind
 	for i, r := range body {
-		for j, cell := range r.cells {
+		for j, cell := range r.Cells {
 			if point != "" && isPlain(cell) {
 				continue
 			}

@@ -6,11 +6,9 @@ package csvtable
 import (
 	"fmt"
 	"strconv"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/internal/text/csvfile"
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
@@ -27,10 +25,6 @@ func cellLimit(lines int) int {
 		return max(maxCells, side*side)
 	}
 	return maxCells
-}
-
-func tooManyCells(limit int) error {
-	return fmt.Errorf("the table has more than the limit of %d cells", limit)
 }
 
 // Table is a rectangle of numbers with its labels.
@@ -71,13 +65,8 @@ func (t *Table) parse(text []byte) (err error) {
 	if len(text) > maxBytes {
 		return fmt.Errorf("the table is larger than the limit of %d MiB", maxBytes>>20)
 	}
-	if !utf8.Valid(text) {
-		if text, err = charmap.Windows1252.NewDecoder().Bytes(text); err != nil {
-			return err
-		}
-	}
 	var rows []row
-	if rows, t.Separator, err = split(string(text)); err != nil {
+	if rows, t.Separator, err = split(csvfile.Decode(text)); err != nil {
 		return err
 	}
 	body, err := t.layOut(rows)

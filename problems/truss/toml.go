@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/BurntSushi/toml"
-
 	"github.com/labrun-opt/labrun/core/registry"
 	"github.com/labrun-opt/labrun/internal/text/tomlfile"
 )
@@ -18,20 +16,20 @@ const tomlVersion = 1
 
 // HoldsTOML reports whether a TOML file is meant as a truss: it has nodes or a grid.
 func HoldsTOML(name string, text []byte) (bool, error) {
-	root, _, err := tomlfile.Decode(name, text)
-	return root["nodes"] != nil || root["grid"] != nil, err
+	file, err := tomlfile.Decode(name, text)
+	return err == nil && (file.Root["nodes"] != nil || file.Root["grid"] != nil), err
 }
 
 // ParseTOML reads a truss in the TOML form of docs/applications.md, from text as textfile.Read returns it.
 // Options that the file leaves out are those of DefaultOptions. Errors name the file and the key.
 func ParseTOML(name string, text []byte) (*Truss, Options, error) {
-	root, keys, err := tomlfile.Decode(name, text)
+	file, err := tomlfile.Decode(name, text)
 	if err != nil {
 		return nil, Options{}, err
 	}
-	r := &tomlReader{Truss: &Truss{}, options: DefaultOptions(), keys: keys}
-	if err := r.read(root); err != nil {
-		return nil, Options{}, fmt.Errorf("%s: %w", name, err)
+	r := &tomlReader{Truss: &Truss{}, options: DefaultOptions(), file: file}
+	if err := r.read(file.Root); err != nil {
+		return nil, Options{}, file.Blame(err)
 	}
 	return r.Truss, r.options, nil
 }
@@ -39,7 +37,7 @@ func ParseTOML(name string, text []byte) (*Truss, Options, error) {
 type tomlReader struct {
 	*Truss
 	options Options
-	keys    []toml.Key
+	file    *tomlfile.File
 	byName  map[string]int
 }
 
@@ -92,11 +90,8 @@ func (r *tomlReader) readNodes(value any) error {
 	if len(places) < 2 || len(places) > maxNodes {
 		return fmt.Errorf("want from 2 to %d nodes, got %d", maxNodes, len(places))
 	}
-	for _, key := range r.keys {
-		if len(key) < 2 || key[0] != "nodes" {
-			continue
-		}
-		node := Node{Name: key[1]}
+	for _, name := range r.file.Keys(tomlfile.Key{"nodes"}, places) {
+		node := Node{Name: name}
 		if first, _ := places[node.Name].([]any); r.Dimension == 0 {
 			r.Dimension = min(max(len(first), 2), 3)
 		}
@@ -104,7 +99,7 @@ func (r *tomlReader) readNodes(value any) error {
 			if slices.Contains([]string{"bars", "supports", "loads", "masses", "robust", "frequency", "density", "payload"}, node.Name) {
 				return fmt.Errorf("%s must stand above the line [nodes], or TOML takes it for a node", node.Name)
 			}
-			return fmt.Errorf("%.40q: %w", node.Name, err)
+			return tomlfile.At(err, node.Name)
 		}
 		r.Nodes = append(r.Nodes, node)
 	}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/internal/text/tomlfile"
 )
 
 // field is a key that a TOML table may have.
@@ -30,15 +31,13 @@ func readFields(value any, fields []field) error {
 	for _, f := range fields {
 		valid = append(valid, f.key)
 	}
-	for _, key := range slices.Sorted(maps.Keys(table)) {
-		if !slices.Contains(valid, key) {
-			return registry.Unknown("key", key, valid)
-		}
+	if err := tomlfile.Allow(slices.Sorted(maps.Keys(table)), valid); err != nil {
+		return err
 	}
 	for _, f := range fields {
 		if value, given := table[f.key]; given {
 			if err := f.read(value); err != nil {
-				return fmt.Errorf("%s: %w", f.key, err)
+				return tomlfile.At(err, f.key)
 			}
 		}
 	}

@@ -2,10 +2,8 @@ package experiment
 
 import (
 	"cmp"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -14,6 +12,7 @@ import (
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/registry"
 	"github.com/labrun-opt/labrun/internal/lab/store"
+	"github.com/labrun-opt/labrun/internal/text/csvfile"
 	"github.com/labrun-opt/labrun/problems"
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
@@ -42,7 +41,7 @@ func (e *Experiment) readReferences(t table, list []Problem) (references, error)
 		return nil, t.blame("references", err)
 	}
 	e.Files = append(e.Files, path)
-	known, err := parseReferences(string(text), column)
+	known, err := parseReferences(csvfile.Decode(text), column)
 	if err != nil {
 		return nil, t.blame("references", fmt.Errorf("%s: %w", path, err))
 	}
@@ -89,47 +88,50 @@ func parseReferences(text, valueColumn string) (references, error) {
 	if len(text) > largest {
 		return nil, fmt.Errorf("the file is larger than the limit of %d MiB", largest>>20)
 	}
+	valueColumn = strings.ToLower(valueColumn)
+	var fault error // of the first separator that gives a header
 	for _, separator := range ",;\t" {
-		rows := csv.NewReader(strings.NewReader(text))
-		rows.Comma, rows.FieldsPerRecord, rows.TrimLeadingSpace = separator, -1, separator != '\t'
-		for {
-			header, err := rows.Read()
-			if err != nil {
-				break
-			}
-			for i := range header {
-				header[i] = strings.ToLower(strings.TrimSpace(header[i]))
-			}
-			for _, nameColumn := range []string{"name", "problem", "file"} {
-				if slices.Contains(header, nameColumn) && len(header) > 1 {
-					return readReferenceRows(rows, header, nameColumn, strings.ToLower(valueColumn))
-				}
-			}
+		rows, err := csvfile.Split(text, separator, len(text)+1)
+		at := slices.IndexFunc(rows, func(r csvfile.Row) bool { return r.Width > 1 && nameColumnOf(r) != "" })
+		if at < 0 {
+			continue
 		}
+		if header := lowerCells(rows[at]); !slices.Contains(header, valueColumn) {
+			err = fmt.Errorf("%w; reference_column chooses it", registry.Unknown("column", valueColumn, header))
+		}
+		if err == nil {
+			return readReferenceRows(rows[at], rows[at+1:], separator, valueColumn)
+		}
+		fault = cmp.Or(fault, err)
 	}
-	return nil, errors.New("want a header with a column name, problem or file, and another for the values")
+	return nil, cmp.Or(fault, errors.New("want a header with a column name, problem or file, and another for the values"))
 }
 
-func readReferenceRows(rows *csv.Reader, header []string, nameColumn, valueColumn string) (references, error) {
-	if !slices.Contains(header, valueColumn) {
-		return nil, fmt.Errorf("%w; reference_column chooses it", registry.Unknown("column", valueColumn, header))
+func lowerCells(row csvfile.Row) []string {
+	cells := make([]string, row.Width)
+	for i, cell := range row.Cells {
+		cells[i] = strings.ToLower(cell)
 	}
+	return cells
+}
+
+// nameColumnOf returns "" unless the row is a header.
+func nameColumnOf(row csvfile.Row) string {
+	cells := lowerCells(row)
+	for _, column := range []string{"name", "problem", "file"} {
+		if slices.Contains(cells, column) {
+			return column
+		}
+	}
+	return ""
+}
+
+func readReferenceRows(header csvfile.Row, rows []csvfile.Row, separator rune, valueColumn string) (references, error) {
+	columns, nameColumn := lowerCells(header), nameColumnOf(header)
 	known := references{}
 	var withComma, withPoint string // values that have each mark
-	for {
-		cells, err := rows.Read()
-		if errors.Is(err, io.EOF) {
-			return known, nil
-		}
-		if err != nil {
-			return nil, err
-		}
-		cell := func(column string) string {
-			if i := slices.Index(header, column); i >= 0 && i < len(cells) {
-				return strings.TrimSpace(cells[i])
-			}
-			return ""
-		}
+	for _, row := range rows {
+		cell := func(column string) string { return row.Cell(slices.Index(columns, column)) }
 		name, value := composed(cell(nameColumn)), cell(valueColumn)
 		if name == "" {
 			continue
@@ -139,7 +141,7 @@ func readReferenceRows(rows *csv.Reader, header []string, nameColumn, valueColum
 		}
 		if strings.Contains(value, ".") {
 			withPoint = value
-		} else if rows.Comma == ';' && strings.Contains(value, ",") {
+		} else if separator == ';' && strings.Contains(value, ",") {
 			withComma, value = value, strings.Replace(value, ",", ".", 1)
 		}
 		if expected := core.Status(strings.ToLower(cell("expect"))); expected == core.Infeasible || expected == core.Unbounded {
@@ -152,13 +154,13 @@ func readReferenceRows(rows *csv.Reader, header []string, nameColumn, valueColum
 		if _, twice := known[name]; twice {
 			err = fmt.Errorf("%q is listed twice", name)
 		}
-		if strings.TrimSpace(strings.Join(cells[min(len(cells), len(header)):], "")) != "" {
-			err = fmt.Errorf("%d cells under a header of %d", len(cells), len(header))
+		if len(row.Cells) > header.Width {
+			err = fmt.Errorf("%d cells under a header of %d", len(row.Cells), header.Width)
 		}
 		if err != nil {
-			line, _ := rows.FieldPos(0)
-			return nil, fmt.Errorf("line %d: %w", line, err)
+			return nil, row.Blame(err)
 		}
 		known[name] = referenceRow{reference, strings.ToLower(cell("kind"))}
 	}
+	return known, nil
 }

@@ -16,6 +16,10 @@ var spreadsheets = []string{
 	"name,objective\na,-1.5\nb,infeasible\nc,\n",
 	"Optima\n\nProblem;Objective\na;-1,5\n;\nb;Infeasible\nc;n/a\n",
 	"file\texpect\tobjective\nlib/a.dat-s\toptimal\t-15e-1\nb.dat-s.gz\tInfeasible\t\n",
+	"name,objective,,\na,-1.5,a note without a heading\nb,infeasible\n",
+	"\"name\";\"objective\";\"note\"\n\"a\";-1,5;\"two\nlines\"\nb;infeasible;see x, file, y\n",
+	"Optima of the 5\" beams\nname,objective\na\u200b, -1.5\nb,infeasible\n",
+	"sep=;\nname;objective\na;-1,5\nb;infeasible\n",
 }
 
 func TestReferencesAsSpreadsheetsSaveThem(t *testing.T) {
@@ -33,6 +37,7 @@ func TestAmbiguousReferencesAreRefused(t *testing.T) {
 		"name,objective\na,1,5\n":           "line 2: 3 cells under a header of 2",
 		"name,objective\na,\"1,500\"\n":     `line 2: want a number`,
 		"name,objective\na,1\na,2\n":        `line 3: "a" is listed twice`,
+		"name,objective\n\"a,1\nb,2\n":      "line 2: a quotation mark has no partner",
 		"name,value\na,1\n":                 `unknown column "objective"`,
 	} {
 		if _, err := parseReferences(text, "objective"); err == nil || !strings.Contains(err.Error(), want) {

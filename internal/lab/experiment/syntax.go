@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/labrun-opt/labrun/internal/text/tomlfile"
@@ -37,19 +36,14 @@ func parse(path string, text []byte) (table, error) {
 	if len(text) > maxBytes {
 		return table{}, fmt.Errorf("%s: an experiment file may have at most %d MiB", path, maxBytes>>20)
 	}
-	values, keys, err := tomlfile.Decode(path, text)
+	file, err := tomlfile.Decode(path, text)
 	if err != nil && strings.Contains(err.Error(), "already") {
 		err = fmt.Errorf(`%w; a component and its options go in one table, as in linsolve = { use = "cg", memory = 8 }, and each key is given once`, err)
 	}
 	if err != nil {
 		return table{}, err
 	}
-	root := table{file: path, values: values, order: map[string]int{}}
-	for i, key := range slices.Backward(keys) {
-		for depth := range key {
-			root.order[key[:depth+1].String()] = i
-		}
-	}
+	root := table{file: file, values: file.Root}
 	return root, checkFormat(root)
 }
 

@@ -1,9 +1,7 @@
 package experiment
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,17 +9,15 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/BurntSushi/toml"
-
 	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/internal/text/tomlfile"
 )
 
 // table is a decoded TOML table that knows where it stands in its file.
 type table struct {
-	file   string
-	path   toml.Key
+	file   *tomlfile.File
+	path   tomlfile.Key
 	values map[string]any
-	order  map[string]int // of the first mention of every path in the file
 	origin origin
 }
 
@@ -29,33 +25,20 @@ var textRule = registry.Option{Type: registry.String}
 
 func (t table) name() string { return t.path[len(t.path)-1] }
 
-func (t table) pathOf(key string) toml.Key { return append(slices.Clone(t.path), key) }
+func (t table) pathOf(key string) tomlfile.Key { return append(slices.Clone(t.path), key) }
 
-func (t table) place(key string) string { return t.file + ": " + t.pathOf(key).String() }
+func (t table) place(key string) string { return fmt.Sprintf("%s: %s", t.file, t.pathOf(key)) }
 
-func (t table) blame(key string, err error) error { return fmt.Errorf("%s: %w", t.place(key), err) }
+func (t table) blame(key string, err error) error { return t.file.Blame(err, t.pathOf(key)...) }
 
-func (t table) blameSelf(err error) error { return fmt.Errorf("%s: %s: %w", t.file, t.path, err) }
+func (t table) blameSelf(err error) error { return t.file.Blame(err, t.path...) }
 
 func (t table) has(key string) bool { return t.values[key] != nil }
 
 // keys returns the table's own keys in the order of the file.
-func (t table) keys() []string {
-	place := map[string]int{}
-	for key := range t.values {
-		place[key] = t.order[t.pathOf(key).String()]
-	}
-	return slices.SortedFunc(maps.Keys(place), func(a, b string) int { return cmp.Or(place[a]-place[b], cmp.Compare(a, b)) })
-}
+func (t table) keys() []string { return t.file.Keys(t.path, t.values) }
 
-func (t table) allow(valid ...string) error {
-	for _, key := range t.keys() {
-		if !slices.Contains(valid, key) {
-			return t.blame(key, registry.Unknown("key", key, valid))
-		}
-	}
-	return nil
-}
+func (t table) allow(valid ...string) error { return t.blameSelf(tomlfile.Allow(t.keys(), valid)) }
 
 // table returns a sub-table, which is empty if the key is absent.
 func (t table) table(key string) (table, error) {
@@ -63,7 +46,7 @@ func (t table) table(key string) (table, error) {
 	if !ok && t.has(key) {
 		return table{}, t.blame(key, fmt.Errorf("want a table, got %s", registry.Describe(t.values[key])))
 	}
-	return table{t.file, t.pathOf(key), values, t.order, t.origin}, nil
+	return table{t.file, t.pathOf(key), values, t.origin}, nil
 }
 
 func (t table) duration(key string, into *time.Duration) error {

@@ -125,7 +125,7 @@ func (e *Experiment) readLayer(t table, catalog *components.Catalog, others ...s
 	if err != nil {
 		return l, err
 	}
-	l.Settings, err = catalog.ReadSettings(rest, t.file+": "+t.path.String()+".", append(others, components.PresetKey, startsKey, seedKey, startFileKey, problemKey)...)
+	l.Settings, err = catalog.ReadSettings(rest, fmt.Sprintf("%s: %s.", t.file, t.path), append(others, components.PresetKey, startsKey, seedKey, startFileKey, problemKey)...)
 	return l, err
 }
 

@@ -1,15 +1,16 @@
 package store
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/internal/text/csvfile"
 )
 
 // CheckSummary names a cell of summary.csv that the runs do not bear out. A folder without one passes.
@@ -19,15 +20,14 @@ func (r *Results) CheckSummary() error {
 	if err := checkPlain(path, min(1<<20+largestRow*int64(len(r.Runs)), largestManifest)); err != nil {
 		return err
 	}
-	file, err := os.Open(path)
+	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	defer func() { _ = file.Close() }()
-	rows, err := csv.NewReader(file).ReadAll()
+	rows, err := csvfile.Split(string(text), ',', len(text)+1)
 	if err == nil {
 		err = r.checkRows(rows)
 	}
@@ -38,15 +38,20 @@ func (r *Results) CheckSummary() error {
 }
 
 // checkRows goes by the columns' names, as another version may have written fewer or more.
-func (r *Results) checkRows(rows [][]string) error {
+func (r *Results) checkRows(rows []csvfile.Row) error {
 	if len(rows) != 1+len(r.Runs) {
 		return fmt.Errorf("it has %d rows for %d runs", max(0, len(rows)-1), len(r.Runs))
 	}
-	if !slices.Contains(rows[0], "folder") {
+	if !slices.Contains(rows[0].Cells, "folder") {
 		return errors.New("there is no column folder")
 	}
+	for _, row := range rows {
+		if row.Width != rows[0].Width {
+			return row.Blame(fmt.Errorf("%d cells under a header of %d", row.Width, rows[0].Width))
+		}
+	}
 	wanted := r.rows()
-	for column, name := range rows[0] {
+	for column, name := range rows[0].Cells {
 		at := slices.Index(wanted[0], name)
 		if at < 0 || name == "flags" { // versions differ in what they flag
 			continue
@@ -55,8 +60,8 @@ func (r *Results) checkRows(rows [][]string) error {
 			if status := r.Runs[i].Status; name == "solved" && (status == core.Infeasible || status == core.Unbounded) {
 				continue // earlier versions counted no proof as solved
 			}
-			if got, want := rows[i+1][column], wanted[i+1][at]; got != want {
-				return fmt.Errorf("row %d has the %s %q, but its run has %q", i+2, name, got, want)
+			if got, want := rows[i+1].Cell(column), strings.TrimSpace(wanted[i+1][at]); got != want {
+				return rows[i+1].Blame(fmt.Errorf("the row has the %s %q, but its run has %q", name, got, want))
 			}
 		}
 	}

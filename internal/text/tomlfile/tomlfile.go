@@ -1,4 +1,5 @@
-// Package tomlfile decodes the TOML of an experiment or a problem, within limits.
+// Package tomlfile decodes the TOML of an experiment, a preset or a problem, within limits.
+// An error names the file, then the line or the key, and then the cause.
 package tomlfile
 
 import (
@@ -6,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -17,25 +19,30 @@ const (
 	MaxDepth = 32
 )
 
-// Decode returns the top-level table, and every key in the order of the file. It decodes into
-// maps, as structs would ignore case and drop some mistakes. Errors name the file and the line.
-func Decode(name string, text []byte) (table map[string]any, keys []toml.Key, err error) {
+// Decode reads into maps, as structs would ignore case and drop some mistakes.
+func Decode(name string, text []byte) (*File, error) {
 	if len(text) > MaxBytes {
-		return nil, nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", name, MaxBytes>>20)
+		return nil, fmt.Errorf("%s: the file is larger than the limit of %d MiB", name, MaxBytes>>20)
 	}
 	if line := tooDeep(text); line > 0 {
-		return nil, nil, fmt.Errorf("%s: line %d: brackets or dotted keys are nested deeper than the limit of %d", name, line, MaxDepth)
+		return nil, fmt.Errorf("%s: line %d: brackets or dotted keys are nested deeper than the limit of %d", name, line, MaxDepth)
 	}
-	meta, err := toml.Decode(string(text), &table)
+	f := &File{name: name, order: map[string]int{}}
+	meta, err := toml.Decode(string(text), &f.Root)
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
 		lines := bytes.Split(text, []byte("\n"))
 		line := lines[min(max(syntax.Position.Line, 1), len(lines))-1]
-		return nil, nil, fmt.Errorf("%s: line %d: %s%s", name, syntax.Position.Line, syntax.Message, hint(string(line), syntax.Message))
+		return nil, fmt.Errorf("%s: line %d: %s%s", name, syntax.Position.Line, syntax.Message, hint(string(line), syntax.Message))
 	}
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", name, err)
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return table, meta.Keys(), nil
+	for i, key := range slices.Backward(meta.Keys()) {
+		for depth := range key {
+			f.order[key[:depth+1].String()] = i
+		}
+	}
+	return f, nil
 }
 
 var stringOrComment = regexp.MustCompile(`(?s:"""(?:[^\\]|\\.)*?"{3,5}|'''.*?'{3,5})|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*`)

@@ -17,7 +17,7 @@ func TestLimitsAndErrors(t *testing.T) {
 		"a = \"\"\"\n" + deep + "\"\"\"":                   "",
 		"a = [" + strings.Repeat("[0.5, 1.5], ", 99) + "]": "",
 	} {
-		_, _, err := Decode("f.toml", []byte(text))
+		_, err := Decode("f.toml", []byte(text))
 		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%.30q: got %v, want %q", text, err, want)
 		}
