@@ -9,11 +9,13 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"testing"
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
@@ -65,7 +67,7 @@ func TestNoVerdictOnALongConeTakesTheSquareOfItsLength(t *testing.T) {
 				}
 				var before, after runtime.MemStats
 				runtime.ReadMemStats(&before)
-				got, err := components.Solve(t.Context(), p, "auto")
+				_, got, err := components.Builtin().Solve(t.Context(), p, components.Config{}, components.Run{Factored: true})
 				runtime.ReadMemStats(&after)
 				if err != nil || got.Status != c.status || c.status == core.Optimal && !(math.Abs(got.Objective-c.objective) < 1e-5) {
 					t.Fatalf("%s at %v: %s: %v", got.Status, got.Objective, got.Message, err)
@@ -80,5 +82,31 @@ func TestNoVerdictOnALongConeTakesTheSquareOfItsLength(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+// Programs written for the first release read a multiplier as a matrix.
+func TestALargeMultiplierIsAFactorOnlyOnRequestOrForWantOfMemory(t *testing.T) {
+	const n = core.LargestWhole + 100
+	p := &problem.SDP{Cost: make([]float64, n)}
+	var x []affine
+	for i := range n {
+		x, p.Cost[i] = append(x, affine{i: 1}), 1
+	}
+	p.Blocks = []problem.Block{arrow(nil, affine{-1: 1}, affine{-1: 1}, x...)}
+	multiplier := func(run components.Run) linalg.Sym {
+		_, got, err := components.Builtin().Solve(t.Context(), p, components.Config{}, run)
+		if err != nil || got.Status != core.Optimal {
+			t.Fatalf("%s: %v", got.Status, err)
+		}
+		return got.Solution.Blocks[0].Lower
+	}
+	whole, asked := multiplier(components.Run{}), multiplier(components.Run{Factored: true})
+	if !whole.IsDense() || !asked.IsFactored() || !(math.Abs(whole.Matrix().Row(0)[1]-asked.At(0, 1)) < 1e-12) {
+		t.Errorf("dense by default: %v; a factor on request: %v", whole.IsDense(), asked.IsFactored())
+	}
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(70 * n * n))
+	if !multiplier(components.Run{}).IsFactored() {
+		t.Error("it was multiplied out in little memory")
 	}
 }

@@ -39,6 +39,7 @@ type Run struct {
 	Log       io.Writer       // where the configured observers print
 	Observers []core.Observer // more observers, which the caller closes
 	Timings   *Timings        // the time in each component is added to it
+	Factored  bool            // as in core.Pipeline
 
 	// Starts is the number of starts: the given one, and then random ones around it
 	// that depend only on Seed. The result is the best optimal one, or else the best feasible
@@ -169,6 +170,7 @@ func (s Selection) solve(ctx context.Context, p problem.Problem, structure probl
 		introduce(o)
 		pipe.Observers = append(pipe.Observers, o)
 	}
+	pipe.Factored = run.Factored
 	result, err := core.SolveFrom(ctx, p, pipe, start)
 	if own := slices.Index(result.Methods, ""); own >= 0 {
 		result.Methods[own] = s.Method

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/labrun-opt/labrun/core/internal/verdict"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/slot"
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // Status is the verdict on a run.
@@ -43,6 +45,21 @@ const (
 
 // LargestWhole is the order up to which the multipliers of a Result are never factored.
 const LargestWhole = 2000
+
+// largestWhole returns the order up to which the factors of s are multiplied out. Programs written for the first release
+// know no factors, and it took any problem with 80 bytes for each entry of its blocks.
+func largestWhole(s problem.Solution, keepFactors bool) int {
+	entries := 0.0
+	for _, b := range s.Blocks {
+		if order := float64(max(b.Lower.N, b.Upper.N)); b.Lower.IsFactored() || b.Upper.IsFactored() {
+			entries += order * order
+		}
+	}
+	if keepFactors || 80*entries > limits.Available().Bytes {
+		return LargestWhole
+	}
+	return math.MaxInt
+}
 
 // StoppedMessage is the message of a run that its stopping test ended, whatever the status.
 const StoppedMessage = verdict.StoppedMessage
@@ -96,7 +113,7 @@ type Timing struct {
 func newResult(report run.Report, took time.Duration) Result {
 	at := report.Progress
 	result := Result{
-		Status: report.Status, Message: report.Message, Proof: report.Proof, Solution: report.Solution.Whole(LargestWhole), Ray: report.Ray, Growing: report.Growing,
+		Status: report.Status, Message: report.Message, Proof: report.Proof, Solution: report.Solution, Ray: report.Ray, Growing: report.Growing,
 		Objective: report.Objective, Errors: report.Errors, KKTError: report.Errors.Worst(),
 		OuterIterations: at.Outer, NewtonSteps: at.Steps, Retries: at.Retries, Seconds: took.Seconds(),
 		Counters: Counters{at.Factorisations, at.LinearIterations, at.Evaluations, at.Gradients, at.Hessians, at.Subsolves},

@@ -28,7 +28,9 @@ func SolveFrom(ctx context.Context, p problem.Problem, pipe Pipeline, start prob
 	if report.Status == "" {
 		return Result{}, err
 	}
-	return newResult(report, time.Since(began)), err
+	result := newResult(report, time.Since(began))
+	result.Solution = result.Solution.Whole(largestWhole(result.Solution, pipe.Factored))
+	return result, err
 }
 
 func solve(ctx context.Context, p problem.Problem, pipe Pipeline, start problem.Solution) (run.Report, error) {

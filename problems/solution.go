@@ -17,8 +17,8 @@ import (
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
-// CSDP's format has no factors. Beyond this order, the entries of one would take many hundreds of megabytes.
-const largestSpelledOut = 5000
+// LargestSpelledOut is the order beyond which the entries of a factored multiplier would take many hundreds of megabytes in a file.
+const LargestSpelledOut = 5000
 
 // SaveSolution writes s in CSDP's format if the name ends in ".sol" and p is a linear
 // SDP with no constraints but its blocks and no huge factored multiplier, and otherwise as JSON, to which a Presenter
@@ -37,7 +37,7 @@ func SaveSolution(path string, p problem.Problem, s problem.Solution) error {
 	}
 	name, gzipped := strings.CutSuffix(strings.ToLower(path), ".gz")
 	write := func(w io.Writer) error { return soljson.Write(w, s) }
-	if filepath.Ext(name) == ".sol" && sdpa.HoldsSolution(checked.Structure) && s.LargestFactored() <= largestSpelledOut {
+	if filepath.Ext(name) == ".sol" && sdpa.HoldsSolution(checked.Structure) && s.LargestFactored() <= LargestSpelledOut {
 		write = func(w io.Writer) error { return sdpa.WriteSolution(w, checked, s) }
 	} else if presenter, ok := p.(Presenter); ok {
 		named := presenter.Named(s) // before the file is touched, as this may be cut off

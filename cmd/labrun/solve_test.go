@@ -1,12 +1,14 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/internal/testing/testenv"
 )
 
@@ -176,5 +178,20 @@ func TestOutputsSpareDataAndOtherProblems(t *testing.T) {
 func TestTheHelpOfSolveNamesTheExamples(t *testing.T) {
 	if help := newWorkspace(t).succeed("solve", "--help").stdout; !strings.Contains(help, "gallery/truss, nsdp/*.") {
 		t.Errorf("got %s", help)
+	}
+}
+
+// Scripts written for the first release read the key "entries".
+func TestASavedSolutionSpellsOutAMultiplierThatWasAFactor(t *testing.T) {
+	const n = core.LargestWhole + 100
+	ball := fmt.Appendf(nil, "%d\n1\n%d\n1%s\n0 1 1 1 -1\n", n, n+1, strings.Repeat(" 0", n-1))
+	for i := 1; i <= n; i++ {
+		ball = fmt.Appendf(ball, "0 1 %d %[1]d -1\n%d 1 1 %[1]d 1\n", i+1, i)
+	}
+	w := newWorkspace(t)
+	w.write("ball.dat-s", string(ball))
+	w.succeed("solve", "ball.dat-s", "--quiet", "--solution", "ball.json")
+	if saved := w.read("ball.json"); !strings.Contains(saved, `"version":1,`) || !strings.Contains(saved, `"entries":[[1,1,`) {
+		t.Errorf("the file begins %.100s", saved)
 	}
 }

@@ -30,6 +30,8 @@ type Pipeline struct {
 	Subsolver func() (Pipeline, error)
 	// Alternatives are the other methods that the recovery may call on, by name. They run in process.
 	Alternatives map[string]Method
+	// Factored lets the result keep a large multiplier as a factor even if there is ample memory to multiply it out.
+	Factored bool
 }
 
 // All lists the slots in the order of the pipeline.

@@ -27,6 +27,7 @@ type Request struct {
 	Log       io.Writer // where the configured observers print
 	Quiet     bool      // the log gets no line for each of several starts
 	Terse     bool      // the outcome gets no constraints, reason or advice, which take time
+	Factored  bool      // a solution in JSON keeps the factors that the result has
 
 	From                   problem.Solution // the start, unless Start names a file
 	Start, Solution, Trace string
@@ -65,7 +66,7 @@ func (r Request) SharingTrace() (Request, func() error) {
 func (r Request) Solve(ctx context.Context, catalog *components.Catalog, p problem.Problem) (Outcome, error) {
 	var outcome Outcome
 	starts := 0
-	run := components.Run{Start: r.From, Log: r.Log, Starts: r.Starts, Seed: r.Seed, Timings: new(components.Timings)}
+	run := components.Run{Start: r.From, Log: r.Log, Starts: r.Starts, Seed: r.Seed, Timings: new(components.Timings), Factored: true}
 	run.AfterStart = func(result core.Result, best bool) {
 		if starts++; best {
 			outcome.bestStart = starts
@@ -93,6 +94,9 @@ func (r Request) Solve(ctx context.Context, catalog *components.Catalog, p probl
 	outcome.restate(p)
 	outcome.verify(ctx, p) // first, as time may run out
 	if r.Solution != "" {
+		if !r.Factored {
+			outcome.Solution = outcome.Solution.Whole(problems.LargestSpelledOut)
+		}
 		err = errors.Join(err, outcome.save(ctx, r.Solution, p))
 	}
 	if !r.Terse {

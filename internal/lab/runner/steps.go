@@ -142,7 +142,7 @@ func (s *step) solve(catalog *components.Catalog, log io.Writer, result *store.R
 	const program = 32 << 20 // resident, but no part of what Go counts
 	limits.Impose(max(job.Limits.Memory/2, job.Limits.Memory-program), "the limit of the run leaves")
 	request := solve.Request{
-		Terse:  true,
+		Terse: true, Factored: true,
 		Config: components.Config{Preset: job.Preset}, Log: log, Start: job.Start, Starts: job.Starts, Seed: job.Seed,
 		Solution: filepath.Join(folder, store.SolutionFile), Trace: filepath.Join(folder, store.TraceFile),
 	}

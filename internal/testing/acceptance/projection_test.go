@@ -25,9 +25,10 @@ var project = solverWith(byProjection)
 func solverWith(setting string) func(*testing.T, problem.Problem, problem.Solution, core.Status, ...string) core.Result {
 	return func(t *testing.T, p problem.Problem, start problem.Solution, want core.Status, settings ...string) core.Result {
 		t.Helper()
-		result := must[core.Result](t)(components.SolveFrom(t.Context(), p, start, "auto", append([]string{setting}, settings...)...))
-		if result.Status != want {
-			t.Fatalf("%s (%s) with the error %.1e after %d steps, want %s", result.Status, result.Message, result.KKTError, result.NewtonSteps, want)
+		config := components.Config{Settings: must[[]components.Setting](t)(components.ParseSettings(append([]string{setting}, settings...)))}
+		_, result, err := components.Builtin().Solve(t.Context(), p, config, components.Run{Start: start, Factored: true})
+		if err != nil || result.Status != want {
+			t.Fatalf("%s (%s) with the error %.1e after %d steps, want %s: %v", result.Status, result.Message, result.KKTError, result.NewtonSteps, want, err)
 		}
 		return result
 	}
