@@ -12,7 +12,7 @@ import (
 var _ = contract(slot.BarrierSlot, checkBarrier)
 
 func checkBarrier(s *suite) {
-	s.samples = append(s.samples, walled())
+	s.samples = append(s.samples, activeStrictBounds())
 	run := func(property string, test func(barrierProbe)) {
 		s.run(property, func(p *probe) { test(barrierProbe{p, instance(p, slot.BarrierSlot)}) })
 	}
@@ -42,10 +42,7 @@ func (b barrierProbe) values(least, most float64) slot.Parts {
 }
 
 func (b barrierProbe) call(values slot.Parts, weight float64, order int) slot.BarrierTerms {
-	before := fmt.Sprint(values)
-	terms, err := b.barrier.Expand(values, weight, order)
-	b.must(err)
-	b.mustKeep("the values", before, values)
+	terms := mustCall(b.probe, "the values", values, func() (slot.BarrierTerms, error) { return b.barrier.Expand(values, weight, order) })
 	b.must(slot.CheckBarrier(values, weight, order, terms))
 	return terms
 }

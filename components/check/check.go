@@ -115,18 +115,20 @@ func (p *probe) warnf(format string, args ...any) {
 	}
 }
 
-// mustHaveLength ends the check at a result of the wrong size, as it would end a run.
-func (p *probe) mustHaveLength(what string, got, want int) {
-	if got != want {
-		p.must(fmt.Errorf("%s has length %d, not %d", what, got, want))
-	}
-}
-
 // mustKeep fails if a call has changed its argument, of which before is a printed copy.
 func (p *probe) mustKeep(what, before string, after any) {
 	if fmt.Sprint(after) != before {
 		p.must(errors.New("the component wrote to " + what + ", but arguments are read-only"))
 	}
+}
+
+// mustCall returns the result of a call of the component, which must neither fail nor write to the arguments.
+func mustCall[R any](p *probe, what string, arguments any, call func() (R, error)) R {
+	before := fmt.Sprint(arguments)
+	result, err := call()
+	p.must(err)
+	p.mustKeep(what, before, arguments)
+	return result
 }
 
 // instance makes a new component, which lasts as long as the probe.

@@ -63,19 +63,13 @@ func predicted(step []linalg.Sym) ([]linalg.Sym, error) {
 }
 
 func (p *probe) linearize(d slot.Direction, at *iterate) slot.Linearization {
-	before := fmt.Sprint(at)
-	l, err := d.Linearize(at)
-	p.must(err)
-	p.mustKeep("X, X⁻¹ or W", before, at)
+	l := mustCall(p, "X, X⁻¹ or W", at, func() (slot.Linearization, error) { return d.Linearize(at) })
 	p.must(slot.CheckDirectionLinearize(at, l))
 	return l
 }
 
 func (p *probe) secondOrder(d slot.Direction, at *iterate) []linalg.Sym {
-	before := fmt.Sprint(at)
-	q, err := d.SecondOrder(at)
-	p.must(err)
-	p.mustKeep("the iterate or its steps", before, at)
+	q := mustCall(p, "the iterate or its steps", at, func() ([]linalg.Sym, error) { return d.SecondOrder(at) })
 	p.must(slot.CheckDirectionSecondOrder(at, q))
 	for _, part := range q {
 		p.mustBeSymmetric("Q", part, part.N)

@@ -13,17 +13,17 @@ import (
 var _ = contract(slot.HessianSlot, checkHessian)
 
 func checkHessian(s *suite) {
-	run := func(property string, least float64, test func(*curver)) {
+	run := func(property string, least float64, test func(*hessianProbe)) {
 		s.run(property, func(p *probe) {
-			test(&curver{probe: p, model: instance(p, slot.HessianSlot), at: progress(1, 1), x: p.vector(variables),
+			test(&hessianProbe{probe: p, model: instance(p, slot.HessianSlot), at: progress(1, 1), x: p.vector(variables),
 				l: quadratic{hessian: p.symmetric(variables, least, 3), linear: p.vector(variables)}})
 		})
 	}
-	run("on a convex quadratic, B·s = y for the last step", 1, func(c *curver) { c.walk(func() {}) })
-	run("y is the change of the gradient with the same multipliers at both ends", 1, func(c *curver) {
+	run("on a convex quadratic, B·s = y for the last step", 1, func(c *hessianProbe) { c.walk(func() {}) })
+	run("y is the change of the gradient with the same multipliers at both ends", 1, func(c *hessianProbe) {
 		c.walk(func() { linalg.Axpy(10, c.vector(variables), c.l.linear) })
 	})
-	run("B stays finite at a repeated point, and without curvature or with a negative one", -3, func(c *curver) {
+	run("B stays finite at a repeated point, and without curvature or with a negative one", -3, func(c *hessianProbe) {
 		for _, factor := range []float64{1, 1, 1, 1, 0, 1} {
 			linalg.Scale(factor, c.l.hessian.Val)
 			c.step()
@@ -31,11 +31,11 @@ func checkHessian(s *suite) {
 			c.curvature()
 		}
 	})
-	run("a retry forgets the curvature in the old units", 1, (*curver).forgets)
+	run("a retry forgets the curvature in the old units", 1, (*hessianProbe).forgets)
 	if s.spec.Needs.Hessian {
 		return
 	}
-	run("it does without the problem's second derivatives", 1, func(c *curver) {
+	run("it does without the problem's second derivatives", 1, func(c *hessianProbe) {
 		c.l.hidden = true
 		if _, err := c.model.Curvature(c.l, c.x, c.at); err != nil {
 			c.warnf("its Spec does not say that it needs them, but: %v", err)
@@ -66,8 +66,8 @@ func (q quadratic) Exact() (linalg.Sym, error) {
 	return q.hessian, nil
 }
 
-// curver takes a model along random steps. As in a run, x keeps its storage.
-type curver struct {
+// hessianProbe takes a model along random steps. As in a run, x keeps its storage.
+type hessianProbe struct {
 	*probe
 	model slot.HessianModel
 	l     quadratic
@@ -75,7 +75,7 @@ type curver struct {
 	at    core.Progress
 }
 
-func (c *curver) step() []float64 {
+func (c *hessianProbe) step() []float64 {
 	s := c.vector(variables)
 	linalg.Axpy(1, s, c.x)
 	c.at.Inner, c.at.Steps = c.at.Inner+1, c.at.Steps+1
@@ -83,32 +83,17 @@ func (c *curver) step() []float64 {
 }
 
 // curvature returns the model's B as a dense matrix.
-func (c *curver) curvature() linalg.Sym {
-	arguments := []any{c.x, c.l}
-	before := fmt.Sprint(arguments)
-	h, err := c.model.Curvature(c.l, c.x, c.at)
-	c.must(err)
-	c.mustKeep("x or the exact Hessian", before, arguments)
+func (c *hessianProbe) curvature() linalg.Sym {
+	h := mustCall(c.probe, "x or the exact Hessian", []any{c.x, c.l}, func() (slot.Hessian, error) { return c.model.Curvature(c.l, c.x, c.at) })
 	c.must(slot.CheckHessian(c.l, c.x, c.at, h))
-	b := linalg.NewSym(variables)
-	for e := range h.Matrix.Entries {
-		b.Matrix().Row(int(e.Row))[e.Col] = e.Val
-	}
-	linalg.MirrorLower(b.Matrix())
-	for k, v := range slices.Concat(h.Plus, h.Minus) {
-		sign, row := 1.0, linalg.View(1, variables, v)
-		if k >= len(h.Plus) {
-			sign = -1
-		}
-		linalg.Gemm(sign, row, linalg.Transposed, row, linalg.Plain, 1, b.Matrix())
-	}
+	b := h.Dense(variables)
 	c.mustBeSymmetric("B", b, variables)
 	return b
 }
 
 // walk fails a model that predicts the change y of the gradient no better than B = 0 would.
 // One that is better but not right, as a diagonal one is, only converges slowly.
-func (c *curver) walk(changeMultipliers func()) {
+func (c *hessianProbe) walk(changeMultipliers func()) {
 	c.curvature()
 	for step := 1; step <= 2*variables; step++ {
 		s, y, predicted := c.step(), make([]float64, variables), make([]float64, variables)
@@ -123,7 +108,7 @@ func (c *curver) walk(changeMultipliers func()) {
 	}
 }
 
-func (c *curver) forgets() {
+func (c *hessianProbe) forgets() {
 	for range 3 {
 		c.step()
 		c.curvature()

@@ -108,12 +108,9 @@ func (p solverProbe) try(sys *system, shift core.Shift) {
 }
 
 func (p solverProbe) solve(sys *system, rhs []float64, tolerance float64) core.LinearSolution {
-	before := fmt.Sprint(rhs)
-	solution, err := p.solver.Solve(sys, rhs, tolerance)
-	p.must(err)
+	solution := mustCall(p.probe, "the right side", rhs, func() (core.LinearSolution, error) { return p.solver.Solve(sys, rhs, tolerance) })
 	p.must(sys.unchanged())
-	p.mustKeep("the right side", before, rhs)
-	p.mustHaveLength("the solution", len(solution.X), len(rhs))
+	p.must(linalg.CheckLength("the solution", len(solution.X), len(rhs)))
 	return solution
 }
 

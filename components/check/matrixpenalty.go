@@ -67,11 +67,7 @@ func (e *expander) restamp(blocks []core.Penalized) {
 
 // call offers the hyperbolic penalty: it is operator convex, so a Φ made from it has every property.
 func (e *expander) call(blocks []core.Penalized, order int) []core.Expansion {
-	before := fmt.Sprint(blocks)
-	expansions, err := e.penalty.Expand(blocks, order, &penalty.Hyperbolic{})
-	e.must(err)
-	e.mustKeep("A or U", before, blocks)
-	return expansions
+	return mustCall(e.probe, "A or U", blocks, func() ([]core.Expansion, error) { return e.penalty.Expand(blocks, order, &penalty.Hyperbolic{}) })
 }
 
 // expandAgain keeps the stamps. It returns copies of what the order asks for.
@@ -90,7 +86,7 @@ func (e *expander) expandAgain(blocks []core.Penalized, order int) []core.Expans
 			own.W = given.W.Clone()
 		}
 		if order == 2 {
-			e.mustHaveLength("S", len(given.S), len(given.T))
+			e.must(linalg.CheckLength("S", len(given.S), len(given.T)))
 			for r := range given.T {
 				e.mustBeSymmetric("T", given.T[r], n)
 				e.mustBeSymmetric("S", given.S[r], n)
@@ -99,7 +95,7 @@ func (e *expander) expandAgain(blocks []core.Penalized, order int) []core.Expans
 		}
 		copies = append(copies, own)
 	}
-	e.mustHaveLength("the list of expansions", len(copies), len(blocks))
+	e.must(linalg.CheckLength("the list of expansions", len(copies), len(blocks)))
 	return copies
 }
 

@@ -97,18 +97,14 @@ func (p *probe) multipliers(size float64) core.Multipliers {
 }
 
 func (p *probe) move(move mover, old, target core.Multipliers, kktError float64) core.Multipliers {
-	arguments := []core.Multipliers{old, target}
-	before := fmt.Sprint(arguments)
-	next, err := move(old, target, kktError)
-	p.must(err)
-	p.mustKeep("the multipliers", before, arguments)
+	next := mustCall(p, "the multipliers", []core.Multipliers{old, target}, func() (core.Multipliers, error) { return move(old, target, kktError) })
 	p.mustBeLike(next, old)
 	return next.Clone()
 }
 
 func (p *probe) mustBeLike(m, like core.Multipliers) {
-	p.mustHaveLength("the list of scalar multipliers", len(m.Scalar), len(like.Scalar))
-	p.mustHaveLength("the list of matrix multipliers", len(m.Matrix), len(like.Matrix))
+	p.must(linalg.CheckLength("the list of scalar multipliers", len(m.Scalar), len(like.Scalar)))
+	p.must(linalg.CheckLength("the list of matrix multipliers", len(m.Matrix), len(like.Matrix)))
 	for k, u := range m.Matrix {
 		p.mustBeSymmetric("a matrix multiplier", u, like.Matrix[k].N)
 	}

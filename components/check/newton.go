@@ -28,7 +28,7 @@ func checkNewtonStep(s *suite) {
 			}
 		})
 	}
-	run("steps descend on a convex F, and minimise it", bowl(), linearSDP())
+	run("steps descend on a convex F, and minimise it", convexQuadratic(), linearSDP())
 	run("steps descend where the Hessian is indefinite", doubleWell(), nonlinearSDP())
 }
 

@@ -2,7 +2,6 @@ package check
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -39,13 +38,10 @@ func checkPenalty(s *suite) {
 func (p *probe) phi(t []float64) core.Phi { return p.evaluate(instance(p, core.PenaltySlot), t) }
 
 func (p *probe) evaluate(penalty core.ScalarPenalty, t []float64) core.Phi {
-	before := fmt.Sprint(t)
-	phi, err := penalty.Eval(t)
-	p.must(err)
-	p.mustKeep("t", before, t)
-	p.mustHaveLength("φ", len(phi.Value), len(t))
-	p.mustHaveLength("φ′", len(phi.D1), len(t))
-	p.mustHaveLength("φ″", len(phi.D2), len(t))
+	phi := mustCall(p, "t", t, func() (core.Phi, error) { return penalty.Eval(t) })
+	p.must(linalg.CheckLength("φ", len(phi.Value), len(t)))
+	p.must(linalg.CheckLength("φ′", len(phi.D1), len(t)))
+	p.must(linalg.CheckLength("φ″", len(phi.D2), len(t)))
 	return core.Phi{Value: slices.Clone(phi.Value), D1: slices.Clone(phi.D1), D2: slices.Clone(phi.D2), Pole: phi.Pole}
 }
 

@@ -2,8 +2,6 @@ package check
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"slices"
 
 	"github.com/labrun-opt/labrun/components"
@@ -17,7 +15,7 @@ import (
 var _ = contract(slot.PresolveSlot, checkPresolve)
 
 func checkPresolve(s *suite) {
-	s.samples = append(s.samples, quadraticProgram(), walled(), redundant(false), redundant(true))
+	s.samples = append(s.samples, quadraticProgram(), activeStrictBounds(), redundant(false), redundant(true))
 	run := func(property string, test func(rewritten), samples ...sample) {
 		s.run(property, func(p *probe) {
 			for _, sample := range s.taken(samples...) {
@@ -30,46 +28,8 @@ func checkPresolve(s *suite) {
 	run("the new problem is valid, and its derivatives agree with differences", rewritten.derivatives, s.samples...)
 	run("the way back is affine in x", rewritten.affine, s.samples...)
 	run("a solution of the new problem is restored to one of the old", func(r rewritten) { r.keeps(core.Optimal) }, s.samples...)
-	run("a proof of infeasibility is restored to one", func(r rewritten) { r.keeps(core.Infeasible) }, contradictory()...)
-	run("an improving ray is restored to one", func(r rewritten) { r.keeps(core.Unbounded) }, bottomless())
-}
-
-// untidy is linearSDP with a fixed variable and a block that falls apart. Its objective is the cost times x.
-func untidy(name string, cost ...float64) sample {
-	s := linearSDP()
-	block := problem.Block{Bound: problem.AtMost(9), Const: linalg.Sym{N: 3, Val: []float64{0, 0, 1, 0, -2, 0, 1, 0, 0}}}
-	block.Linear.Append(0, []linalg.Entry{{Val: 1}})
-	block.Linear.Append(3, []linalg.Entry{{Row: 1, Col: 1, Val: 1}})
-	s.name, s.structure.Start = name, []float64{0, 0, 0, 1}
-	s.structure.X, s.structure.Blocks = append(s.structure.X, problem.EqualTo(1)), append(s.structure.Blocks, block)
-	s.callbacks.ObjFun, s.callbacks.ObjGrad = func(x []float64) float64 { return linalg.Dot(cost, x) }, constant(cost...)
-	return s
-}
-
-// redundant has rows with one variable or none, and rows that are multiples of others. Some of each kind are active.
-func redundant(maximize bool) sample {
-	s, inf := untidy("a linear SDP with redundant rows", 1, 1, 1, 2), math.Inf(1)
-	if maximize {
-		s = untidy("a maximisation with redundant rows", 1, -3, -1, 2)
-	}
-	s.structure.Maximize = maximize
-	return s.withRows([]float64{-2, 0, 0, 0, -12, -5}, []float64{0, 0, 0, 0, -1, 1}, []float64{0, 1, 0, 0, -inf, 7},
-		[]float64{0, 1, 1, 1, 3, inf}, []float64{0, -2, -2, -2, -inf, -9}, []float64{0, 0, 4, 0, 1, inf})
-}
-
-// contradictory returns problems in which a row with one variable, or a multiple of another row, leaves no feasible point.
-func contradictory() []sample {
-	s, inf := untidy("an infeasible SDP", 1, 1, 1, 2), math.Inf(1)
-	return []sample{
-		s.withRows([]float64{0, 0, -2, 0, 1, inf}, []float64{1, 1, 0, 0, 1, inf}),
-		s.withRows([]float64{0, 1, 1, 0, -inf, 8}, []float64{0, -2, -2, 0, -1, inf}),
-		s.withRows([]float64{3, 0, 0, 0, -inf, 3}),
-	}
-}
-
-func bottomless() sample {
-	inf := math.Inf(1)
-	return untidy("an unbounded SDP", 1, 1, -1, 2).withRows([]float64{0, 0, 2, 0, 1, inf}, []float64{1, 0, 1, 0, 1, inf}, []float64{-3, 0, -3, 0, -inf, -6})
+	run("a proof of infeasibility is restored to one", func(r rewritten) { r.keeps(core.Infeasible) }, infeasible()...)
+	run("an improving ray is restored to one", func(r rewritten) { r.keeps(core.Unbounded) }, unbounded())
 }
 
 // rewritten is the problem that a presolve has made of a sample.
@@ -83,13 +43,10 @@ type rewritten struct {
 
 // rewrite reports whether there is a new problem. The parts of blocks are left to the solves.
 func (p *probe) rewrite(s sample) (rewritten, bool) {
-	r := rewritten{probe: p, step: instance(p, slot.PresolveSlot), name: s.name, from: p.fenced(s)}
+	r := rewritten{probe: p, step: instance(p, slot.PresolveSlot), name: s.name, from: p.strictProblem(s)}
 	old := p.checked(r.from)
 	start := problem.Solution{X: old.Inside(old.Start, 1e-2)}
-	before := fmt.Sprint(old.Structure, start)
-	rewriting, err := r.step.Rewrite(r.from, start)
-	p.must(err)
-	p.mustKeep("the structure or the start", before, fmt.Sprint(old.Structure, start))
+	rewriting := mustCall(p, "the structure or the start", []any{old.Structure, start}, func() (slot.Rewriting, error) { return r.step.Rewrite(r.from, start) })
 	if rewriting.Structure == nil {
 		return r, false
 	}
@@ -113,10 +70,7 @@ func (r rewritten) Hessian(x []float64, w problem.Weights) ([]float64, error) {
 }
 
 func (r rewritten) restore(s problem.Solution, proof bool) problem.Solution {
-	before := fmt.Sprint(s)
-	restored, err := r.step.Restore(r.from, s, proof)
-	r.must(err)
-	r.mustKeep("the solution", before, s)
+	restored := mustCall(r.probe, "the solution", s, func() (problem.Solution, error) { return r.step.Restore(r.from, s, proof) })
 	r.must(slot.CheckPresolveRestore(r.from, s, proof, restored))
 	restored.X = slices.Clone(restored.X)
 	return restored

@@ -16,11 +16,7 @@ var _ = contract(problemSlot, checkProblem)
 
 func checkProblem(s *suite) {
 	run := func(property string, test func(*probe, *problem.Checked)) {
-		s.run(property, func(p *probe) {
-			source, err := problem.Check(instance(p, problemSlot))
-			p.must(err)
-			test(p, source)
-		})
+		s.run(property, func(p *probe) { test(p, p.checked(instance(p, problemSlot))) })
 	}
 	var x []float64 // near the start
 	s.run("first and second derivatives agree with differences", func(p *probe) {

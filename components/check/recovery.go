@@ -34,7 +34,7 @@ func checkRecovery(s *suite) {
 	s.run("its retries can be run", func(p *probe) {
 		for _, sample := range s.runnable(s.samples...) {
 			pipe := p.pipeline(sample, instance(p, slot.RecoverySlot), "method.max_outer=1")
-			if _, err := core.Solve(p.ctx, p.fenced(sample), pipe); err != nil {
+			if _, err := core.Solve(p.ctx, p.strictProblem(sample), pipe); err != nil {
 				p.must(fmt.Errorf("on %s, with attempts of one outer iteration: %w", sample.name, err))
 			}
 		}
@@ -42,12 +42,9 @@ func checkRecovery(s *suite) {
 }
 
 func (p *probe) recoverUntilDone(s sample, after slot.Outcome) {
-	recovery, made := instance(p, slot.RecoverySlot), p.fenced(s)
+	recovery, made := instance(p, slot.RecoverySlot), p.strictProblem(s)
 	for after.Attempts = 1; after.Attempts < endless; after.Attempts++ {
-		before := fmt.Sprint(after)
-		retry, err := recovery.Recover(made, after)
-		p.must(err)
-		p.mustKeep("the outcome", before, after)
+		retry := mustCall(p, "the outcome", after, func() (slot.Retry, error) { return recovery.Recover(made, after) })
 		if p.must(slot.CheckRecovery(made, after, retry)); !retry.Again {
 			return
 		}

@@ -1,15 +1,11 @@
 package check
 
 import (
-	"cmp"
-	"context"
 	"math"
 	"slices"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
-	"github.com/labrun-opt/labrun/core/slot"
 )
 
 // sample is a small problem to run a component on.
@@ -24,36 +20,12 @@ func (s sample) hasEqualities() bool {
 	return slices.ContainsFunc(s.structure.G, problem.Bound.IsEquality)
 }
 
-func (p *probe) problem(s sample) problem.Problem {
-	made, err := problem.FromCallbacks(s.structure, s.callbacks)
-	p.must(err)
-	return made
-}
-
-func (p *probe) checked(made problem.Problem) *problem.Checked {
-	checked, err := problem.Check(made)
-	p.must(err)
-	return checked
-}
-
-// solution is that of the default solver.
-func (p *probe) solution(s sample) problem.Solution {
-	result, err := components.Solve(p.ctx, p.problem(s), components.DefaultPreset)
-	p.must(cmp.Or(err, context.Cause(p.ctx)))
-	return result.Solution
-}
-
-// taken leaves out the samples that the component's Spec refuses.
-func (s *suite) taken(samples ...sample) []sample {
-	return slices.DeleteFunc(slices.Clone(samples), func(c sample) bool { return slot.Refusal("", s.spec.Needs, c.structure) != nil })
-}
-
 func constant(values ...float64) func([]float64) []float64 {
 	return func([]float64) []float64 { return values }
 }
 
-// bowl is: minimise x0² + x0·x1 + x1².
-func bowl() sample {
+// convexQuadratic is: minimise x0² + x0·x1 + x1².
+func convexQuadratic() sample {
 	return sample{"a convex quadratic", problem.Structure{Start: []float64{3, -1}}, problem.Callbacks{
 		ObjFun:  func(x []float64) float64 { return x[0]*x[0] + x[0]*x[1] + x[1]*x[1] },
 		ObjGrad: func(x []float64) []float64 { return []float64{2*x[0] + x[1], x[0] + 2*x[1]} },
@@ -157,9 +129,9 @@ func quadraticProgram() sample {
 	return s
 }
 
-// walled is: minimise x0 + x1 subject to x0² + x1² <= 5 and, strictly, x0 > 1.25 and [x0 1; 1 x1] ≻ 0.
+// activeStrictBounds is: minimise x0 + x1 subject to x0² + x1² <= 5 and, strictly, x0 > 1.25 and [x0 1; 1 x1] ≻ 0.
 // Both strict bounds are active at the solution, and the shortest way from the start to the disc crosses the second.
-func walled() sample {
+func activeStrictBounds() sample {
 	strictly := func(lower float64) problem.Bound {
 		return problem.Bound{Lower: lower, Upper: math.Inf(1), Strict: true}
 	}
@@ -170,20 +142,6 @@ func walled() sample {
 	return sample{name: "an SDP with active strict bounds", callbacks: circle().callbacks, structure: problem.Structure{
 		Start: []float64{4, 0.3}, X: []problem.Bound{strictly(1.25), problem.Free()}, G: []problem.Bound{problem.AtMost(5)}, Blocks: []problem.Block{block},
 	}}
-}
-
-// fenced returns the problem of a sample, and fails the probe if it is called outside its strict bounds.
-func (p *probe) fenced(s sample) problem.Problem {
-	value, gradient := s.callbacks.ObjFun, s.callbacks.ObjGrad
-	visit := func(x []float64) []float64 {
-		if !s.isInside(x) {
-			p.failf("on %s, the problem is called at x = %.4g, outside its strict bounds", s.name, x)
-		}
-		return x
-	}
-	s.callbacks.ObjFun = func(x []float64) float64 { return value(visit(x)) }
-	s.callbacks.ObjGrad = func(x []float64) []float64 { return gradient(visit(x)) }
-	return p.problem(s)
 }
 
 // isInside reports whether x keeps the strict bounds. Those of the samples' blocks are at 0 from below.
@@ -200,4 +158,66 @@ func (s sample) isInside(x []float64) bool {
 		}
 		return b.Strict && !linalg.Cholesky(a)
 	})
+}
+
+// separable is linearSDP with a fixed variable and a block that falls apart. Its objective is the cost times x.
+func separable(name string, cost ...float64) sample {
+	s := linearSDP()
+	block := problem.Block{Bound: problem.AtMost(9), Const: linalg.Sym{N: 3, Val: []float64{0, 0, 1, 0, -2, 0, 1, 0, 0}}}
+	block.Linear.Append(0, []linalg.Entry{{Val: 1}})
+	block.Linear.Append(3, []linalg.Entry{{Row: 1, Col: 1, Val: 1}})
+	s.name, s.structure.Start = name, []float64{0, 0, 0, 1}
+	s.structure.X, s.structure.Blocks = append(s.structure.X, problem.EqualTo(1)), append(s.structure.Blocks, block)
+	s.callbacks.ObjFun, s.callbacks.ObjGrad = func(x []float64) float64 { return linalg.Dot(cost, x) }, constant(cost...)
+	return s
+}
+
+// redundant has rows with one variable or none, and rows that are multiples of others. Some of each kind are active.
+func redundant(maximize bool) sample {
+	s, inf := separable("a linear SDP with redundant rows", 1, 1, 1, 2), math.Inf(1)
+	if maximize {
+		s = separable("a maximisation with redundant rows", 1, -3, -1, 2)
+	}
+	s.structure.Maximize = maximize
+	return s.withRows([]float64{-2, 0, 0, 0, -12, -5}, []float64{0, 0, 0, 0, -1, 1}, []float64{0, 1, 0, 0, -inf, 7},
+		[]float64{0, 1, 1, 1, 3, inf}, []float64{0, -2, -2, -2, -inf, -9}, []float64{0, 0, 4, 0, 1, inf})
+}
+
+// infeasible returns problems in which a row with one variable, or a multiple of another row, leaves no feasible point.
+func infeasible() []sample {
+	s, inf := separable("an infeasible SDP", 1, 1, 1, 2), math.Inf(1)
+	return []sample{
+		s.withRows([]float64{0, 0, -2, 0, 1, inf}, []float64{1, 1, 0, 0, 1, inf}),
+		s.withRows([]float64{0, 1, 1, 0, -inf, 8}, []float64{0, -2, -2, 0, -1, inf}),
+		s.withRows([]float64{3, 0, 0, 0, -inf, 3}),
+	}
+}
+
+func unbounded() sample {
+	inf := math.Inf(1)
+	return separable("an unbounded SDP", 1, 1, -1, 2).withRows([]float64{0, 0, 2, 0, 1, inf}, []float64{1, 0, 1, 0, 1, inf}, []float64{-3, 0, -3, 0, -inf, -6})
+}
+
+// zeroSlope is circle from the origin, where its constraint is violated and has no slope.
+func zeroSlope() sample {
+	s := circle()
+	s.name, s.structure.Start = "an NLP whose constraint has no slope at the start", []float64{0, 0}
+	return s
+}
+
+// squareRoot is: minimise x0² + x0·x1 + x1² subject to √x0 <= 0.1. The linearised constraint holds only where the root is not defined.
+func squareRoot() sample {
+	s := convexQuadratic()
+	s.name, s.structure.G = "an NLP with a square root", []problem.Bound{problem.AtMost(0.1)}
+	s.callbacks.ConFun = func(x []float64) []float64 { return []float64{math.Sqrt(x[0])} }
+	s.callbacks.ConGrad = func(x []float64, add problem.AddEntry) { add(0, 0, 0.5/math.Sqrt(x[0])) }
+	s.callbacks.ConHess = func(x []float64, _ int, add problem.AddEntry) { add(0, 0, -0.25/x[0]/math.Sqrt(x[0])) }
+	return s
+}
+
+// badlyScaled has rows whose sizes differ by a million.
+func badlyScaled() sample {
+	s := linearSDP().withRows([]float64{0, 1e3, -1e3, 1e3, 4e3}, []float64{1e-3, 0, 1e-3, 0, 1})
+	s.name, s.structure.X[2] = "a badly scaled SDP", problem.AtLeast(0)
+	return s
 }

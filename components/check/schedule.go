@@ -93,10 +93,7 @@ func (p *probe) askEach(schedule core.Schedule, scalar, matrix []slot.Standing, 
 		p.must(errors.New("its plan is individual, but it has no method Penalties"))
 	}
 	arguments := [][]slot.Standing{scalar, matrix}
-	before := fmt.Sprint(arguments)
-	penalties, err := individual.Penalties(scalar, matrix, plan, at)
-	p.must(err)
-	p.mustKeep("the constraints", before, arguments)
+	penalties := mustCall(p, "the constraints", arguments, func() (slot.Penalties, error) { return individual.Penalties(scalar, matrix, plan, at) })
 	p.must(slot.CheckSchedulePenalties(scalar, matrix, plan, at, penalties))
 	for kind, wanted := range [][]float64{penalties.Scalar, penalties.Matrix} {
 		for i, penalty := range wanted {

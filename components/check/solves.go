@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/registry"
 	"github.com/labrun-opt/labrun/core/slot"
 )
@@ -18,7 +20,7 @@ import (
 // others. To come near no solution at all, where the component acts, is a failure.
 func checkSolves(s *suite) {
 	create := func() (any, error) { return s.spec.New(s.options) }
-	var witness sample // the first on which it acts
+	var repeated sample // the first on which it acts
 	var first core.Result
 	s.run("small problems are solved with it", func(p *probe) {
 		var misses []string
@@ -33,8 +35,8 @@ func checkSolves(s *suite) {
 				p.must(fmt.Errorf("on %s: %w", sample.name, err))
 			}
 			idle := slices.Contains(result.Idle, s.spec.Slot)
-			if witness.name == "" || !idle && !acted {
-				witness, first = sample, result
+			if repeated.name == "" || !idle && !acted {
+				repeated, first = sample, result
 			}
 			if idle {
 				continue
@@ -44,7 +46,7 @@ func checkSolves(s *suite) {
 			}
 		}
 		switch {
-		case witness.name == "":
+		case repeated.name == "":
 			p.must(errors.New("it takes none of them"))
 		case acted && !near:
 			p.failf("%s", strings.Join(misses, "\n"))
@@ -53,7 +55,7 @@ func checkSolves(s *suite) {
 		}
 	})
 	s.run("a second solve gives the same bits", func(p *probe) {
-		again, err := p.solve(witness, create)
+		again, err := p.solve(repeated, create)
 		if p.must(err); !slices.Equal(again.Solution.X, first.Solution.X) {
 			p.warnf("x = %v, and then %v: the component is random, or keeps state outside its instance", first.Solution.X, again.Solution.X)
 		}
@@ -109,4 +111,42 @@ func (p *probe) pipeline(s sample, component any, settings ...string) core.Pipel
 	pipe, err := selection.Pipeline(io.Discard)
 	p.must(err)
 	return pipe
+}
+
+func (p *probe) problem(s sample) problem.Problem {
+	made, err := problem.FromCallbacks(s.structure, s.callbacks)
+	p.must(err)
+	return made
+}
+
+func (p *probe) checked(made problem.Problem) *problem.Checked {
+	checked, err := problem.Check(made)
+	p.must(err)
+	return checked
+}
+
+// solution is that of the default solver.
+func (p *probe) solution(s sample) problem.Solution {
+	result, err := components.Solve(p.ctx, p.problem(s), components.DefaultPreset)
+	p.must(cmp.Or(err, context.Cause(p.ctx)))
+	return result.Solution
+}
+
+// taken leaves out the samples that the component's Spec refuses.
+func (s *suite) taken(samples ...sample) []sample {
+	return slices.DeleteFunc(slices.Clone(samples), func(c sample) bool { return slot.Refusal("", s.spec.Needs, c.structure) != nil })
+}
+
+// strictProblem returns the problem of a sample, and fails the probe if it is called outside its strict bounds.
+func (p *probe) strictProblem(s sample) problem.Problem {
+	value, gradient := s.callbacks.ObjFun, s.callbacks.ObjGrad
+	visit := func(x []float64) []float64 {
+		if !s.isInside(x) {
+			p.failf("on %s, the problem is called at x = %.4g, outside its strict bounds", s.name, x)
+		}
+		return x
+	}
+	s.callbacks.ObjFun = func(x []float64) float64 { return value(visit(x)) }
+	s.callbacks.ObjGrad = func(x []float64) []float64 { return gradient(visit(x)) }
+	return p.problem(s)
 }

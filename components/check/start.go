@@ -2,7 +2,6 @@ package check
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/labrun-opt/labrun/core"
@@ -14,9 +13,9 @@ import (
 var _ = contract(slot.StartSlot, checkStart)
 
 func checkStart(s *suite) {
-	s.samples = append(s.samples, walled())
+	s.samples = append(s.samples, activeStrictBounds())
 	s.run("the point is inside the strict bounds, and the functions are finite there", func(p *probe) {
-		for _, sample := range s.taken(slices.Concat(s.samples, []sample{bowl(), level(), rooted(), redundant(true)})...) {
+		for _, sample := range s.taken(slices.Concat(s.samples, []sample{convexQuadratic(), zeroSlope(), squareRoot(), redundant(true)})...) {
 			p.begin(sample, problem.Solution{X: sample.structure.Start})
 		}
 	})
@@ -36,29 +35,10 @@ func checkStart(s *suite) {
 	})
 }
 
-// level is circle from the origin, where its constraint is violated and has no slope.
-func level() sample {
-	s := circle()
-	s.name, s.structure.Start = "an NLP whose constraint has no slope at the start", []float64{0, 0}
-	return s
-}
-
-// rooted is: minimise x0² + x0·x1 + x1² subject to √x0 <= 0.1. The linearised constraint holds only where the root is not defined.
-func rooted() sample {
-	s := bowl()
-	s.name, s.structure.G = "an NLP with a square root", []problem.Bound{problem.AtMost(0.1)}
-	s.callbacks.ConFun = func(x []float64) []float64 { return []float64{math.Sqrt(x[0])} }
-	s.callbacks.ConGrad = func(x []float64, add problem.AddEntry) { add(0, 0, 0.5/math.Sqrt(x[0])) }
-	s.callbacks.ConHess = func(x []float64, _ int, add problem.AddEntry) { add(0, 0, -0.25/x[0]/math.Sqrt(x[0])) }
-	return s
-}
-
 // begin returns the errors of the start that the component chooses.
 func (p *probe) begin(s sample, given problem.Solution) problem.Errors {
-	made, before := p.fenced(s), fmt.Sprint(given)
-	first, err := instance(p, slot.StartSlot).Begin(made, given)
-	p.must(err)
-	p.mustKeep("the given start", before, given)
+	made := p.strictProblem(s)
+	first := mustCall(p, "the given start", given, func() (problem.Solution, error) { return instance(p, slot.StartSlot).Begin(made, given) })
 	if err := slot.CheckStart(made, given, first); err != nil {
 		p.must(fmt.Errorf("on %s: %w", s.name, err))
 	}
