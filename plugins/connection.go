@@ -134,37 +134,30 @@ func (c *connection) abort(reason error) {
 
 // giveUp kills a process that has overrun ctx. Only an interruption ends a session in a debugger.
 func (c *connection) giveUp(ctx context.Context) {
-	if errors.Is(ctx.Err(), context.Canceled) || !c.isDebugged() {
-		late := tooLate(ctx)
-		if late.fate = "killed"; c.isAttached() {
-			late.fate = "dropped"
-		}
-		c.abort(late)
+	interrupted := errors.Is(ctx.Err(), context.Canceled)
+	if !interrupted && c.isDebugged() {
+		return
 	}
+	fate, limit := "killed", context.Cause(ctx).Error()
+	if c.isAttached() {
+		fate = "dropped"
+	}
+	if errors.Is(context.Cause(ctx), context.DeadlineExceeded) {
+		limit = "the time limit"
+	} else if interrupted {
+		limit = "the time of the interruption"
+	}
+	c.abort(lateError{"it was " + fate + ", as it had not answered by " + limit, ctx.Err()})
 }
 
 // lateError wraps the error of the context that a plugin overran.
 type lateError struct {
-	fate, limit string
-	error
+	message string
+	cause   error
 }
 
-func (e lateError) Error() string {
-	return "it was " + e.fate + ", as it had not answered by " + e.limit
-}
-
-func (e lateError) Unwrap() error { return e.error }
-
-func tooLate(ctx context.Context) lateError {
-	switch cause := context.Cause(ctx); {
-	case errors.Is(cause, context.DeadlineExceeded):
-		return lateError{limit: "the time limit", error: ctx.Err()}
-	case errors.Is(ctx.Err(), context.Canceled):
-		return lateError{limit: "the time of the interruption", error: ctx.Err()}
-	default:
-		return lateError{limit: cause.Error(), error: ctx.Err()}
-	}
-}
+func (e lateError) Error() string { return e.message }
+func (e lateError) Unwrap() error { return e.cause }
 
 // whyBroken explains a stream that has ended.
 func (c *connection) whyBroken(err error) error {

@@ -14,13 +14,10 @@ import (
 
 func isAssembly(callback string) bool { return callback == "matrix" || callback == "bordered" }
 
-// decoder reads the arguments or the result of a call or callback in a slot. It leaves in shared
-// memory the arrays that last there for as long as their receiver may use them.
-func decoder(slotName, call string) func(wire.Frame, any) error {
-	if slotName == slot.MatrixPenaltySlot.Name && call == "expand" || slotName == slot.LinsolveSlot.Name && isAssembly(call) {
-		return wire.Frame.Borrow
-	}
-	return wire.Frame.Decode
+// mayBorrow reports whether the arrays of a call or callback in a slot last in shared memory
+// for as long as their receiver may use them.
+func mayBorrow(slotName, call string) bool {
+	return slotName == slot.MatrixPenaltySlot.Name && call == "expand" || slotName == slot.LinsolveSlot.Name && isAssembly(call)
 }
 
 // matrixSender prepares the Newton matrices that the callbacks of one call return.

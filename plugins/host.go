@@ -97,7 +97,8 @@ func ask[R any](h *host, name string, args any) (result R, err error) {
 		return result, err
 	}
 	if answer.Kind == wire.Return {
-		err = decoder(h.slot, name)(answer, &result)
+		answer.Borrow = mayBorrow(h.slot, name)
+		err = answer.Decode(&result)
 		return result, err
 	}
 	var refusal failure

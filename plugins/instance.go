@@ -68,18 +68,13 @@ func (i *instance) create(a newArgs) (created, error) {
 	return created{WantsStructure: wants}, nil
 }
 
-// run passes the component, as a C, and the arguments of the call to do.
+// run is invoke for a call of a component.
 func run[C, A any](h *host, call wire.Frame, component any, do func(C, A) (any, error)) (any, error) {
-	typed, ok := component.(C)
-	if !ok {
-		return nil, noMethod(component, call)
-	}
-	args, err := arguments[A](call, decoder(h.slot, call.Name))
-	if err != nil {
-		return nil, err
-	}
-	h.decoded()
-	return do(typed, args)
+	call.Borrow = mayBorrow(h.slot, call.Name)
+	return invoke(call, component, func(c C, args A) (any, error) {
+		h.decoded()
+		return do(c, args)
+	})
 }
 
 type hostOutput struct{ host *host }

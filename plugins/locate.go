@@ -5,7 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/labrun-opt/labrun/plugins/internal/process"
+	"github.com/labrun-opt/labrun/internal/python"
 )
 
 // Locate returns the file that a path stands for. A folder stands for its plugin.py or for
@@ -22,4 +22,4 @@ func Locate(path string) string {
 }
 
 // Python returns the interpreter that runs Python plugins: that in LABRUN_PYTHON, or else the first with grpc and numpy.
-func Python(ctx context.Context) (string, error) { return process.FindPython(ctx) }
+func Python(ctx context.Context) (string, error) { return python.ForPlugins(ctx) }

@@ -95,7 +95,8 @@ func call[R any](r *remote, name string, args any, callbacks handler) (result R,
 	if err != nil {
 		return result, err
 	}
-	if err := decoder(r.slot, name)(answer, &result); err != nil {
+	answer.Borrow = mayBorrow(r.slot, name)
+	if err := answer.Decode(&result); err != nil {
 		return result, r.blame(name, fmt.Errorf("its result: %w", err))
 	}
 	return result, nil

@@ -75,29 +75,18 @@ type handler func(call wire.Frame) (any, error)
 
 // with decodes the arguments of a call, and passes them to do.
 func with[A, R any](call wire.Frame, do func(A) (R, error)) (any, error) {
-	args, err := arguments[A](call, wire.Frame.Decode)
-	if err != nil {
-		return nil, err
+	var args A
+	if err := call.Decode(&args); err != nil {
+		return nil, fmt.Errorf("the arguments of %s: %w", call.Name, err)
 	}
 	return do(args)
-}
-
-func arguments[A any](call wire.Frame, decode func(wire.Frame, any) error) (args A, err error) {
-	if err := decode(call, &args); err != nil {
-		return args, fmt.Errorf("the arguments of %s: %w", call.Name, err)
-	}
-	return args, nil
 }
 
 // invoke is with for a method of the interface I, which the receiver may lack.
 func invoke[I, A any](call wire.Frame, receiver any, do func(I, A) (any, error)) (any, error) {
 	typed, ok := receiver.(I)
 	if !ok {
-		return nil, noMethod(receiver, call)
+		return nil, fmt.Errorf("a %T has no method for %s", receiver, call.Name)
 	}
 	return with(call, func(args A) (any, error) { return do(typed, args) })
-}
-
-func noMethod(receiver any, call wire.Frame) error {
-	return fmt.Errorf("a %T has no method for %s", receiver, call.Name)
 }

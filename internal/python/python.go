@@ -2,6 +2,7 @@
 package python
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,11 +48,36 @@ func installed(ctx context.Context, system string) iter.Seq[string] {
 	}
 }
 
-// ErrTooOld is an interpreter that cannot run labrun's package.
-var ErrTooOld = errors.New("labrun needs Python 3.10 or later")
+// ForPlugins returns the interpreter of Python plugins.
+func ForPlugins(ctx context.Context) (string, error) {
+	if chosen := os.Getenv(Variable); chosen != "" {
+		interpreter, err := exec.LookPath(chosen)
+		if err != nil {
+			return "", fmt.Errorf("%s: %w", Variable, err)
+		}
+		// Any other fault shows best in the plugin's own output.
+		if err := check(ctx, interpreter); errors.Is(err, errTooOld) {
+			return "", fmt.Errorf("%s: %w", Variable, err)
+		}
+		return interpreter, nil
+	}
+	var faults []string
+	for interpreter := range Installed(ctx) {
+		err := check(ctx, interpreter, "grpc", "numpy")
+		if err == nil {
+			return interpreter, nil
+		}
+		faults = append(faults, err.Error())
+	}
+	return "", fmt.Errorf("found no Python with grpc and numpy (%s); install them (pip install grpcio numpy), or name one in %s",
+		cmp.Or(strings.Join(faults, "; "), "PATH has no Python"), Variable)
+}
 
-// Check refuses an interpreter that is too old or lacks one of the modules.
-func Check(ctx context.Context, interpreter string, modules ...string) error {
+// errTooOld is an interpreter that cannot run labrun's package.
+var errTooOld = errors.New("labrun needs Python 3.10 or later")
+
+// check refuses an interpreter that is too old or lacks one of the modules.
+func check(ctx context.Context, interpreter string, modules ...string) error {
 	// Python 2 can run this too. Finding the modules takes a tenth of the time of importing them.
 	const probe = "import sys; sys.version_info < (3, 10) and sys.exit('too old: %d.%d' % sys.version_info[:2]); " +
 		"import importlib.util as u; missing = [m for m in sys.argv[1:] if not u.find_spec(m)]; sys.exit('lacks: ' + ' and '.join(missing) if missing else 0)"
@@ -61,7 +87,7 @@ func Check(ctx context.Context, interpreter string, modules ...string) error {
 	}
 	text := strings.TrimSpace(string(output))
 	if _, version, old := strings.Cut(text, "too old: "); old {
-		return fmt.Errorf("%s is version %s, and %w", interpreter, version, ErrTooOld)
+		return fmt.Errorf("%s is version %s, and %w", interpreter, version, errTooOld)
 	}
 	if _, missing, lacks := strings.Cut(text, "lacks: "); lacks {
 		return fmt.Errorf("%s lacks %s", interpreter, missing)

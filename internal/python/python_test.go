@@ -27,7 +27,7 @@ func TestWindowsAsksTheLauncherAfterPATH(t *testing.T) {
 	stub := script(t, "python", "exit 9") // as the Microsoft Store leaves one
 	t.Setenv("PATH", filepath.Dir(launcher)+":"+filepath.Dir(stub))
 	found := slices.Collect(installed(t.Context(), "windows"))
-	if len(found) != 2 || found[0] != stub || Check(t.Context(), found[0]) == nil || Check(t.Context(), found[1]) != nil {
+	if len(found) != 2 || found[0] != stub || check(t.Context(), found[0]) == nil || check(t.Context(), found[1]) != nil {
 		t.Errorf("found %q", found)
 	}
 }
@@ -35,10 +35,10 @@ func TestWindowsAsksTheLauncherAfterPATH(t *testing.T) {
 func TestCheckNamesTheCause(t *testing.T) {
 	interpreter := testenv.Python(t)
 	old := script(t, "python", "exec "+interpreter+` -c "import sys; sys.version_info = (3, 9, 2); $2"`)
-	if err := Check(t.Context(), old); !errors.Is(err, ErrTooOld) || !strings.Contains(err.Error(), "version 3.9,") {
+	if err := check(t.Context(), old); !errors.Is(err, errTooOld) || !strings.Contains(err.Error(), "version 3.9,") {
 		t.Errorf("got %v", err)
 	}
-	if err := Check(t.Context(), interpreter, "json", "no_such_module"); !strings.HasSuffix(fmt.Sprint(err), " lacks no_such_module") {
+	if err := check(t.Context(), interpreter, "json", "no_such_module"); !strings.HasSuffix(fmt.Sprint(err), " lacks no_such_module") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -1,10 +1,8 @@
 package process
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -36,31 +34,6 @@ func Command(ctx context.Context, path string) ([]string, error) {
 	case !isPython:
 		return nil, errors.New("it is not executable")
 	}
-	interpreter, err := FindPython(ctx)
+	interpreter, err := python.ForPlugins(ctx)
 	return []string{interpreter, path}, err
-}
-
-// FindPython returns the interpreter of Python plugins.
-func FindPython(ctx context.Context) (string, error) {
-	if chosen := os.Getenv(python.Variable); chosen != "" {
-		interpreter, err := exec.LookPath(chosen)
-		if err != nil {
-			return "", fmt.Errorf("%s: %w", python.Variable, err)
-		}
-		// Any other fault shows best in the plugin's own output.
-		if err := python.Check(ctx, interpreter); errors.Is(err, python.ErrTooOld) {
-			return "", fmt.Errorf("%s: %w", python.Variable, err)
-		}
-		return interpreter, nil
-	}
-	var faults []string
-	for interpreter := range python.Installed(ctx) {
-		err := python.Check(ctx, interpreter, "grpc", "numpy")
-		if err == nil {
-			return interpreter, nil
-		}
-		faults = append(faults, err.Error())
-	}
-	return "", fmt.Errorf("found no Python with grpc and numpy (%s); install them (pip install grpcio numpy), or name one in %s",
-		cmp.Or(strings.Join(faults, "; "), "PATH has no Python"), python.Variable)
 }

@@ -56,6 +56,8 @@ type Frame struct {
 	Header
 	value  []byte
 	memory *Memory
+	// Borrow has Decode leave shared floats where they are. They cannot be written to.
+	Borrow bool
 }
 
 // Encode makes a frame. Large arrays go to the arena, if there is one.
@@ -88,17 +90,12 @@ func Parse(data []byte, memory *Memory) (Frame, error) {
 	if !(h.Seconds >= 0 && h.Seconds <= math.MaxFloat64) {
 		return Frame{}, fmt.Errorf("a frame claims %v seconds", h.Seconds)
 	}
-	return Frame{h, data[end:], memory}, nil
+	return Frame{Header: h, value: data[end:], memory: memory}, nil
 }
 
 // Decode copies the value to the zero variable that into points to. A nil into drops it.
-func (f Frame) Decode(into any) error { return f.decode(into, false) }
-
-// Borrow is Decode that leaves shared floats where they are. They cannot be written to.
-func (f Frame) Borrow(into any) error { return f.decode(into, true) }
-
-func (f Frame) decode(into any, borrow bool) error {
-	d := decoder{data: f.value, memory: f.memory, borrow: borrow}
+func (f Frame) Decode(into any) error {
+	d := decoder{data: f.value, memory: f.memory, borrow: f.Borrow}
 	if err := d.value(reflect.Indirect(reflect.ValueOf(into)), 0); err != nil {
 		return err
 	}
