@@ -9,7 +9,7 @@ from typing import Any
 
 from ._bridge import Error
 
-_TEXT = {"variant", "collection", "problem", "status", "method", "message", "folder", "flags", "warnings"}
+_TEXT = {"variant", "collection", "problem", "status", "method", "message", "folder", "flags", "warnings", "proof"}
 _WHOLE = {"outer_iterations", "newton_steps", "threads", "starts", "retries", "repeat", "seed"}
 _SHIELD = re.compile(r"""(^|;)'(?=[ "]*[=+\-@])""")  # the apostrophe before what a spreadsheet would take for a formula
 
@@ -47,6 +47,6 @@ def _value(column: str, cell: str, place: str) -> Any:
     try:
         return math.nan if not cell else int(cell) if column in _WHOLE else float(cell)
     except ValueError:
-        if column == "reference":  # it may be a status
-            return cell
+        if column in ("reference", "jobs") or column.startswith("grid."):  # a status, "shared node", any setting
+            return _SHIELD.sub(r"\1", cell)
         raise Error(f"{place}: {column} is {cell!r}, not a number") from None
