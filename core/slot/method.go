@@ -47,9 +47,9 @@ type Host interface {
 	Differentiate(x []float64) ([]float64, error)
 	// Derivatives returns those of the constraints.
 	Derivatives() (Derivatives, error)
-	// Tangent is op: the derivative of the constraints along d, which has one entry per variable.
+	// Tangent returns the derivative of the constraints along d, which has one entry per variable.
 	Tangent(d []float64) (Parts, error)
-	// Adjoint is adj: Σ w_i·∇g_i + [Σ <W_k, A_i>] + Σ v_j·∇h_j.
+	// Adjoint returns Σ w_i·∇g_i + [Σ <W_k, A_i>] + Σ v_j·∇h_j.
 	Adjoint(w Parts) ([]float64, error)
 	// Hessian returns that of the Lagrangian with the multipliers w, as the slot hessian has it.
 	Hessian(w Parts) (Hessian, error)
@@ -61,6 +61,7 @@ type Host interface {
 	// Factor has the run's linear solver factor the shifted matrix. It fills in the N and M of the shift.
 	Factor(shift Shift) (Inertia, error)
 	// Solve returns the d with matrix·d = -residual. An iterative solver stops at the relative residual tol.
+	// It fails with ErrNoDirection if the last Factor gave no descent, or if d is not finite.
 	Solve(residual []float64, tol float64) (LinearSolution, error)
 	// Subsolve solves a convex subproblem with the default solver.
 	Subsolve(sub Convex) (Answer, error)

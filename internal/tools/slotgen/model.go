@@ -35,10 +35,16 @@ func (m *Model) Methods() (methods []*Method) {
 	return methods
 }
 
-// IsSlot reports whether components implement an interface.
-func (m *Model) IsSlot(t *Type) bool {
-	return slices.ContainsFunc(m.Slots, func(s *Slot) bool { return s.Interface == t })
+// slotOf returns the slot that has exactly this interface, or nil.
+func (m *Model) slotOf(t *Type) *Slot {
+	if at := slices.IndexFunc(m.Slots, func(s *Slot) bool { return s.Interface == t }); at >= 0 {
+		return m.Slots[at]
+	}
+	return nil
 }
+
+// IsSlot reports whether components implement an interface.
+func (m *Model) IsSlot(t *Type) bool { return m.slotOf(t) != nil }
 
 // Slot is a variable of the type registry.Slot.
 type Slot struct {

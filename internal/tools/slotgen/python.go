@@ -77,13 +77,7 @@ func (p *python) components() (types []*Type) {
 	return types
 }
 
-// slotOf returns the slot that has exactly this interface, or nil.
-func (p *python) slotOf(t *Type) *Slot {
-	if at := slices.IndexFunc(p.Slots, func(s *Slot) bool { return s.Interface == t }); at >= 0 {
-		return p.Slots[at]
-	}
-	return nil
-}
+func (p *python) classes() []*Type { return slices.Concat(p.records(), p.views(), p.components()) }
 
 // isFunction reports whether a view is another component with one method, which Python passes as a function.
 func (p *python) isFunction(t *Type) bool { return p.IsSlot(t) && len(t.Calls()) == 1 }
@@ -206,7 +200,7 @@ func zeroOf(annotation string) string {
 // exports lists the public names of the package.
 func (p *python) exports() []string {
 	names := strings.Fields(publicHandWritten)
-	for _, t := range slices.Concat(p.records(), p.views(), p.components()) {
+	for _, t := range p.classes() {
 		names = append(names, className(t))
 	}
 	return slices.Sorted(slices.Values(names))

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,7 +15,7 @@ var (
 	aboutGo     = regexp.MustCompile(`\b[Pp]ackage \w|\w\.\(|io\.Closer|\blasts? (until|through)|Arguments are read-only`)
 	capitalised = regexp.MustCompile(`(?:^|\. |[^\w.])[A-Z]\w*[a-z]\w*`)
 	goNames     = regexp.MustCompile(`\.[A-Z]\w*|\b[a-z]{2,}[A-Z][a-z]\w*`) // as in at.Retries and gradientLimit
-	goWords     = strings.NewReplacer("+Inf", "inf", " nil", " None", "nil ", "None ", `\`, `\\`, `"""`, `'''`)
+	goWords     = strings.NewReplacer("+Inf", "inf", "ErrNoDirection", "a HostError whose no_direction is set", " nil", " None", "nil ", "None ", `\`, `\\`, `"""`, `'''`)
 )
 
 // doc returns the docstring of a type or a method, or an ellipsis in its place.
@@ -59,10 +60,8 @@ func (p *python) docstring(comment string, owner *Type, subject, indent string) 
 // is taken for one only if owner has it.
 func (p *python) renamed(text string, owner *Type) string {
 	own, all := members(owner), map[string]string{}
-	for _, t := range slices.Concat(p.records(), p.views(), p.components()) {
-		for name, renamed := range members(t) {
-			all[name] = renamed
-		}
+	for _, t := range p.classes() {
+		maps.Copy(all, members(t))
 	}
 	text = goNames.ReplaceAllStringFunc(text, func(name string) string { return strings.ReplaceAll(snakeCase(name), "._", ".") })
 	return capitalised.ReplaceAllStringFunc(text, func(match string) string {

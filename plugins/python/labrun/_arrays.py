@@ -89,6 +89,12 @@ def check_shape(array: AnyMatrix, shape: tuple[int, ...], what: str) -> None:
         raise ValueError(f"{what} must be {_describe(shape)}, not {_describe(array.shape)}")
 
 
+def owners(ptr: Any) -> Ints:
+    """Return for each entry the number of the column or matrix that holds it."""
+    counts = np.diff(ptr)
+    return np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+
+
 def _describe(shape: tuple[int, ...]) -> str:
     match shape:
         case ():
@@ -111,8 +117,8 @@ class Symmetric:
 
     n: int
     val: Vector
-    ptr: NDArray[np.int32] | None = None
-    row: NDArray[np.int32] | None = None
+    ptr: Ints | None = None
+    row: Ints | None = None
     rank: int = 0
 
     @classmethod
@@ -142,7 +148,7 @@ class Symmetric:
             return np.where(np.tri(self.n, dtype=bool), stored, stored.T)
         whole = np.zeros((self.n, self.n))
         if self.row is not None:
-            column = np.repeat(np.arange(self.n), np.diff(self.ptr))
+            column = owners(self.ptr)
             whole[self.row, column] = whole[column, self.row] = self.val
         return whole
 

@@ -32,7 +32,9 @@ class Evaluator:
         self._objective, self._constraints = model._objective, model._constraints
         self._nonlinear = {k: b for k, b in enumerate(model._blocks) if isinstance(b, NonlinearBlock)}
         self._jacobians = [
-            _declared((len(c.bounds), self.n), c.jacobian_pattern, False, f"the jacobian_pattern of constraints {k}")
+            Pattern.declared(
+                (len(c.bounds), self.n), c.jacobian_pattern, False, f"the jacobian_pattern of constraints {k}"
+            )
             for k, c in enumerate(self._constraints)
         ]
         self._derivatives = {k: self._derivative_patterns(k, block) for k, block in self._nonlinear.items()}
@@ -48,9 +50,9 @@ class Evaluator:
     def _derivative_patterns(self, k: int, block: NonlinearBlock) -> dict[int, Pattern]:
         shape, what = (block.order, block.order), f"the derivative_patterns of block {k}"
         if block.derivative_patterns is None:
-            return dict.fromkeys(range(self.n), Pattern.full(shape, symmetric=True))
+            return dict.fromkeys(range(self.n), Pattern.declared(shape, None, True, what))
         declared = by_variable(block.derivative_patterns, self.n, what)
-        patterns = {i: pattern for i, matrix in declared.items() if (pattern := _declared(shape, matrix, True, what))}
+        patterns = {i: kept for i, matrix in declared.items() if (kept := Pattern.declared(shape, matrix, True, what))}
         if not patterns:
             raise ValueError(f"{what} are empty, which makes it constant")
         return patterns
@@ -152,12 +154,6 @@ class Evaluator:
         if self._hessian is not None:
             return self._hessian.gather(matrix, what)
         return np.ravel(matrix.toarray() if is_sparse(matrix) else matrix)
-
-
-def _declared(shape: tuple[int, int], pattern: AnyMatrix | None, symmetric: bool, what: str) -> Pattern:
-    if pattern is None:
-        return Pattern.full(shape, symmetric)
-    return Pattern.of(shape, [as_matrix(pattern, what, shape)], symmetric)
 
 
 def _sparse_sym(matrix: AnyMatrix) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
-from ._arrays import AnyMatrix, Ints, Matrix, Symmetric, Vector, as_matrix
+from ._arrays import AnyMatrix, Ints, Matrix, Symmetric, Vector, as_matrix, owners
 from ._pattern import Pattern
 
 if TYPE_CHECKING:
@@ -155,7 +155,7 @@ class SparseHelpers:
     def dense(self) -> Matrix:
         """Return it as an array."""
         whole = np.zeros((self.rows, max(len(self.ptr) - 1, 0)))
-        whole[self.row, _owners(self.ptr)] = self.val
+        whole[self.row, owners(self.ptr)] = self.val
         return whole
 
     def sparse(self) -> AnyMatrix:
@@ -163,7 +163,7 @@ class SparseHelpers:
         import scipy.sparse
 
         shape = self.rows, max(len(self.ptr) - 1, 0)
-        return scipy.sparse.csc_matrix((self.val, (self.row, _owners(self.ptr))), shape=shape)
+        return scipy.sparse.csc_matrix((self.val, (self.row, owners(self.ptr))), shape=shape)
 
 
 class StackHelpers:
@@ -181,27 +181,27 @@ class StackHelpers:
         stack.var = np.array(variables, np.int32)
         stack.ptr = np.cumsum([0, *(len(m.val) for m in lowers)], dtype=np.int32)
         stack.row = np.concatenate([stack.row, *(m.row for m in lowers)])
-        stack.col = np.concatenate([stack.col, *(_owners(m.ptr) for m in lowers)])
+        stack.col = np.concatenate([stack.col, *(owners(m.ptr) for m in lowers)])
         stack.val = np.concatenate([stack.val, *(m.val for m in lowers)])
         return stack
 
     def dense(self, order: int) -> Matrix:
         """Return an array of the shape (len(var), order, order), whose k-th matrix is that of the variable var[k]."""
-        whole, k = np.zeros((len(self.var), order, order)), _owners(self.ptr)
+        whole, k = np.zeros((len(self.var), order, order)), owners(self.ptr)
         whole[k, self.row, self.col] = whole[k, self.col, self.row] = self.val
         return whole
 
     def combine(self, d: Vector, order: int) -> Matrix:
         """Return Σ d[i]·A_i, where d has an entry for each variable of the problem."""
         lower = np.zeros((order, order))
-        np.add.at(lower, (self.row, self.col), self.val * d[self.var[_owners(self.ptr)]])
+        np.add.at(lower, (self.row, self.col), self.val * d[self.var[owners(self.ptr)]])
         return lower + np.tril(lower, -1).T
 
     def inner(self, w: Matrix, variables: int) -> Vector:
         """Return <W, A_i> for each of so many variables, with W symmetric."""
         products = np.zeros(variables)
         terms = np.where(self.row == self.col, 1, 2) * self.val * w[self.row, self.col]
-        np.add.at(products, self.var[_owners(self.ptr)], terms)
+        np.add.at(products, self.var[owners(self.ptr)], terms)
         return products
 
 
@@ -266,9 +266,3 @@ class ObserverHelpers:
             print(text, end="")
         else:
             self._output(text)
-
-
-def _owners(ptr: Any) -> Ints:
-    """Return for each entry the number of the column or matrix that holds it."""
-    counts = np.diff(ptr)
-    return np.repeat(np.arange(len(counts), dtype=np.int32), counts)

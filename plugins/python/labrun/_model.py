@@ -121,10 +121,7 @@ class Model:
         """Add a symmetric matrix of variables, with bounds on its eigenvalues. Entries outside pattern stay zero."""
         start = as_symmetric(start, "start")
         shape = start.shape
-        if pattern is None:
-            free = Pattern.full(shape, symmetric=True)
-        else:
-            free = Pattern.of(shape, [as_matrix(pattern, "pattern", shape)], symmetric=True)
+        free = Pattern.declared(shape, pattern, True, "pattern")
         place = self.variables(free.gather(start, "start"))
         bound, variable = _bound(lower, upper, strict), np.arange(place.start, place.stop)
         if bound.lower != -math.inf or bound.upper != math.inf:

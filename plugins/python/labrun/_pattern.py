@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ._arrays import AnyMatrix, Indices, Vector, is_sparse
+from ._arrays import AnyMatrix, Indices, Vector, as_matrix, is_sparse
 
 
 def nonzeros(matrix: AnyMatrix) -> tuple[Indices, Indices, Vector]:
@@ -33,11 +33,6 @@ class Pattern:
         return len(self._keys)
 
     @classmethod
-    def full(cls, shape: tuple[int, int], symmetric: bool) -> "Pattern":
-        everywhere = np.ones(shape, dtype=bool)
-        return cls(shape, np.flatnonzero(np.triu(everywhere) if symmetric else everywhere), symmetric)
-
-    @classmethod
     def of(cls, shape: tuple[int, int], matrices: Iterable[AnyMatrix], symmetric: bool) -> "Pattern":
         """Return the union of the matrices' patterns. Either triangle stands for both of a symmetric one."""
         keys = [np.zeros(0, dtype=np.int64)]
@@ -47,6 +42,14 @@ class Pattern:
                 row, col = np.minimum(row, col), np.maximum(row, col)
             keys.append(row * shape[1] + col)
         return cls(shape, np.unique(np.concatenate(keys)), symmetric)
+
+    @classmethod
+    def declared(cls, shape: tuple[int, int], matrix: AnyMatrix | None, symmetric: bool, what: str) -> "Pattern":
+        """Return the pattern that a user has given as a matrix. One that was not declared is full."""
+        if matrix is not None:
+            return cls.of(shape, [as_matrix(matrix, what, shape)], symmetric)
+        everywhere = np.ones(shape, dtype=bool)
+        return cls(shape, np.flatnonzero(np.triu(everywhere) if symmetric else everywhere), symmetric)
 
     def offsets(self) -> Indices:
         """Return where each row starts, and where the last one ends."""

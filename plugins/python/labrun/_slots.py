@@ -197,11 +197,11 @@ class Host(System):
 
     @abstractmethod
     def tangent(self, d: Vector) -> Parts:
-        """Op: the derivative of the constraints along d, which has one entry per variable."""
+        """Returns the derivative of the constraints along d, which has one entry per variable."""
 
     @abstractmethod
     def adjoint(self, w: Parts) -> Vector:
-        """Adj: Σ w_i·∇g_i + [Σ <W_k, A_i>] + Σ v_j·∇h_j."""
+        """Returns Σ w_i·∇g_i + [Σ <W_k, A_i>] + Σ v_j·∇h_j."""
 
     @abstractmethod
     def hessian(self, w: Parts) -> Hessian:
@@ -223,7 +223,9 @@ class Host(System):
 
     @abstractmethod
     def solve(self, residual: Vector, tol: float) -> LinearSolution:
-        """Returns the d with matrix·d = -residual. An iterative solver stops at the relative residual tol."""
+        """Returns the d with matrix·d = -residual. An iterative solver stops at the relative residual tol. It fails
+        with a HostError whose no_direction is set if the last factor gave no descent, or if d is not finite.
+        """
 
     @abstractmethod
     def subsolve(self, sub: Convex) -> Answer:

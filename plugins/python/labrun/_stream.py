@@ -19,11 +19,14 @@ _running = threading.local()  # its stream is that of the component whose code t
 
 
 class HostError(Exception):
-    """A callback into the solver failed. Let it pass: it may stand for the time limit, which the solver handles."""
+    """A callback into the solver failed. Let it pass: it may stand for the time limit, which the solver handles.
 
-    def __init__(self, message: str, cause: int) -> None:
+    If no_direction is set, it only says that the Newton system has no solution, and the component may try another.
+    """
+
+    def __init__(self, message: str, cause: int, no_direction: bool = False) -> None:
         super().__init__(message)
-        self.cause = cause
+        self.cause, self.no_direction = cause, no_direction
 
 
 class Ended(BaseException):
@@ -89,7 +92,8 @@ class Stream:
                 self._send(self._encode(CALL, name, arguments()))
                 reply = self._receive()
                 if reply.kind == ERROR:
-                    raise HostError(reply.value.get("message") or "", reply.value.get("cause") or 0)
+                    field = reply.value.get
+                    raise HostError(field("message") or "", field("cause") or 0, bool(field("no_direction")))
                 return result(reply.value)
             finally:
                 self._resumed = time.perf_counter()

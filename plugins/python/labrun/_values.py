@@ -6,6 +6,7 @@ import numpy as np
 
 from ._arrays import is_sparse
 from ._bridge import Error
+from ._pattern import nonzeros
 
 
 def _as_numbers(value: Any, what: str) -> Any:
@@ -45,11 +46,8 @@ def entries(value: Any, what: str) -> dict[str, Any]:
         array = array.tocsr(copy=True)
         array.sum_duplicates()
         array.eliminate_zeros()
-        array = array.tocoo()
-        row, col, val = array.row, array.col, _as_numbers(array.data, what)
-    else:
-        row, col = np.nonzero(array)
-        val = array[row, col]
+        array.data = _as_numbers(array.data, what)
+    row, col, val = nonzeros(array)
     matrix = {"rows": int(array.shape[0]), "cols": int(array.shape[1]), "row": row, "col": col, "val": val.real}
     return matrix | {"imag": val.imag} if np.iscomplexobj(val) else matrix
 

@@ -246,6 +246,27 @@ class Components(InAFolder):
         self.assertIsInstance(caught.exception.__cause__, ZeroDivisionError)
         self.assertEqual(labrun.solve(LYAPUNOV).status, "optimal")
 
+    def test_a_method_tells_a_system_without_a_solution_from_other_errors(self):
+        caught = []
+
+        class Singular(labrun.Method):
+            def run(self, host, start):
+                zero = 0 * host.evaluate(start.x).constraints
+                host.differentiate(start.x)
+                terms = [[] for _ in zero.matrix]
+                weights = labrun.Weights(labrun.Multipliers(zero.scalar, zero.matrix), zero.scalar, terms, terms)
+                host.weigh(weights, zero.equality, 0)
+                host.factor(labrun.Shift())
+                for residual in np.ones(len(start.x)), np.ones(len(start.x) + 1):
+                    try:
+                        host.solve(residual, 1e-8)
+                    except labrun.HostError as error:
+                        caught.append(error.no_direction)
+                return "it gave up"
+
+        labrun.solve(LYAPUNOV, settings={"method": Singular})
+        self.assertEqual(caught[:2], [True, False])
+
     def test_a_class_that_overruns_the_time_limit_is_dropped(self):
         class Greedy(labrun.LineSearch):
             def search(self, line, *_):
@@ -306,6 +327,18 @@ class Results(InAFolder):
         self.assertEqual((runs["NA"]["problem"], runs["-1"]["outer_iterations"]), ("007", 1))
         self.assertAlmostEqual(runs["NA"]["objective"], labrun.solve(LYAPUNOV).objective, 6)
         self.assertTrue(math.isnan(runs["NA"]["reference"]))
+
+    def test_proofs_and_grids_are_text(self):
+        Path("empty.nsdp").write_text("var x; minimize x; [x, 1; 1, -x] >> 0")
+        grid = '[variants.v]\ngrid = { linsolve = ["ldlt"], "stop.tolerance" = [1e-7] }\n'
+        Path("e.toml").write_text('[collections.own]\nfiles = ["empty.nsdp"]\n' + grid)
+        subprocess.run([os.environ["LABRUN"], "e.toml", "--out", "out"], check=True, capture_output=True)
+        with mock.patch.dict(sys.modules, {"pandas": None}):
+            (run,) = labrun.results("out")
+            self.assertEqual((run["proof"], run["grid.linsolve"]), ("certificate", "ldlt"))
+            self.assertEqual(run["grid.stop.tolerance"], 1e-7)
+            Path("summary.csv").write_text("variant,problem,solved,jobs\na,b,true,shared node")
+            self.assertEqual(labrun.results(".")[0]["jobs"], "shared node")
 
     def test_mistakes(self):
         with self.assertRaisesRegex(labrun.Error, "labrun report"):
