@@ -140,7 +140,7 @@ func TestAFetchedCollectionBringsItsOptima(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 	w.succeed("fetch", "sdplib", "--only", "theta1", "--mirror", mirror.URL)
-	w.succeed("e.toml")
+	w.wantSaid("e.toml", 0, "warning: e.toml: collections.c.fetched: sdplib: labrun offers 87 of its 92 problems, and lacks control9")
 	if row := w.wantAllSolved("results/e")[0]; row["reference"] != "23" || row["flags"] != "" {
 		t.Error(row)
 	}

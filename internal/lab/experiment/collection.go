@@ -129,6 +129,7 @@ func (e *Experiment) listFetched(t table) ([]Problem, error) {
 	if err = errors.Join(unknown, err); err != nil {
 		return nil, t.blame("fetched", err)
 	}
+	e.warn(t, "fetched", "%s: %s", collection.Name, collection.Extent())
 	var list []Problem
 	for _, f := range collection.Problems {
 		p := Problem{Name: f.Name, File: cache.Path(collection, f), kind: string(f.Kind), variables: f.Variables}
