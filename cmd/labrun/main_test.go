@@ -168,6 +168,7 @@ func TestBadUsageExitsWith2AndSaysWhy(t *testing.T) {
 		"solve tiny.dat-s --jsn":               "labrun solve --help",
 		"solve tiny.dat-s --preset papr":       `the nearest is "paper"`,
 		"solve tiny.dat-s --set stop":          "SLOT=NAME",
+		"solve tiny.dat-s --set stop=mine":     "add --plugin PATH",
 		"solve tiny.dat-s --threads 0":         "--threads",
 		"solve tiny.dat-s --time-limit 60":     "missing unit",
 		"solve tiny.dat-s --time-limit -1s":    "--time-limit",

@@ -90,7 +90,11 @@ func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (so
 	if request.Log = cmd.OutOrStdout(); f.json {
 		request.Log = cmd.ErrOrStderr()
 	}
-	return request, request.CheckConfig(catalog)
+	err = request.CheckConfig(catalog)
+	if err != nil && len(f.plugins.paths) == 0 && strings.Contains(err.Error(), "unknown component") {
+		err = fmt.Errorf("%w; if it is a plugin's, add --plugin PATH", err)
+	}
+	return request, err
 }
 
 // read calls open within the limits. If it succeeds, Ctrl-C from then on ends the command's context, as there is a point to return.
