@@ -238,8 +238,3 @@ func (s *session) report() error {
 	}
 	return nil
 }
-
-// note prints a line on standard error.
-func note(cmd *cobra.Command, format string, args ...any) {
-	cmd.PrintErrln(safetext.Line(fmt.Sprintf(format, args...)))
-}

@@ -2,13 +2,11 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/internal/lab/runner"
@@ -21,16 +19,15 @@ type runProgress struct {
 	plan        *runner.Plan
 	done, total int
 
-	mutex    sync.Mutex
-	terminal *os.File // nil if there is none, or no longer a bar
-	began    time.Time
-	lastEnd  time.Duration // since began
-	width    int           // of the bar that is to be overwritten
+	mutex      sync.Mutex
+	statusLine // its terminal is nil if there is none, or no longer a bar
+	began      time.Time
+	lastEnd    time.Duration // since began
 }
 
 func newRunProgress(cmd *cobra.Command, plan *runner.Plan, total int) *runProgress {
 	p := &runProgress{cmd: cmd, plan: plan, total: total, began: time.Now()}
-	if file, ok := cmd.ErrOrStderr().(*os.File); ok && term.IsTerminal(int(file.Fd())) && total > 0 {
+	if file := terminalOf(cmd); file != nil && total > 0 {
 		p.terminal = file
 		p.tick()
 	}
@@ -43,12 +40,7 @@ func (p *runProgress) tick() {
 	if p.terminal == nil {
 		return
 	}
-	line := progressBar(p.done, p.total, time.Since(p.began), p.lastEnd)
-	if columns, _, err := term.GetSize(int(p.terminal.Fd())); err == nil && columns > 0 {
-		line = line[:min(len(line), columns-1)]
-	}
-	p.cmd.PrintErrf("\r%-*s", p.width, line)
-	p.width = len(line)
+	p.draw(progressBar(p.done, p.total, time.Since(p.began), p.lastEnd))
 	time.AfterFunc(200*time.Millisecond, p.tick)
 }
 
@@ -83,13 +75,6 @@ func (p *runProgress) ended(entry int, result store.Result) {
 		outcome += " (made again, as it was suspended)"
 	}
 	note(p.cmd, "[%d/%d] %s: %s", p.done, p.total, p.plan.Describe(entry), outcome)
-}
-
-func (p *runProgress) erase() {
-	if p.width > 0 {
-		p.cmd.PrintErrf("\r%*s\r", p.width, "")
-		p.width = 0
-	}
 }
 
 func (p *runProgress) finish() {

@@ -70,7 +70,7 @@ func runFetch(cmd *cobra.Command, flags fetchFlags, names []string) error {
 	for _, c := range collections {
 		note(cmd, "%s: %s", c.Name, c.Credit)
 		note(cmd, "%s: %s", c.Name, c.Extent())
-		progress := newFetchProgress(cmd, c)
+		progress := &fetchProgress{statusLine: statusLine{terminal: cmd.ErrOrStderr()}, cmd: cmd, collection: c}
 		downloader.Notify = progress.show
 		err := downloader.Fetch(ctx, c)
 		progress.finish()

@@ -12,7 +12,6 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/command/solve"
 	"github.com/labrun-opt/labrun/internal/lab/nsdplib"
-	"github.com/labrun-opt/labrun/internal/text/safetext"
 	"github.com/labrun-opt/labrun/problems"
 )
 
@@ -88,13 +87,4 @@ func exampleNames() string {
 		names = append(names, problems.Name(example.Path))
 	}
 	return strings.Join(nsdplib.Abridge(names), ", ")
-}
-
-// lines makes text safe for a terminal, and keeps its line ends.
-func lines(text string) string {
-	var b strings.Builder
-	for line := range strings.Lines(text) {
-		b.WriteString(safetext.Line(strings.TrimSuffix(line, "\n")) + "\n")
-	}
-	return b.String()
 }

@@ -4,34 +4,31 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"os"
 	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // stepLine shows, on a line that other output erases, which step keeps a command silent.
 type stepLine struct {
-	mu       sync.Mutex
-	terminal io.Writer
-	step     string
-	written  time.Time // when other output last was
-	width    int       // of what is shown
-	midLine  bool      // other output has left its line open
+	statusLine
+	mu      sync.Mutex
+	step    string
+	written time.Time // when other output last was
+	midLine bool      // other output has left its line open
 }
 
 // showSteps begins that if standard error is a terminal, and returns the function that ends it.
 func showSteps(cmd *cobra.Command) (hide func()) {
-	file, isFile := cmd.ErrOrStderr().(*os.File)
-	if !isFile || !term.IsTerminal(int(file.Fd())) {
+	file := terminalOf(cmd)
+	if file == nil {
 		return func() {}
 	}
 	began, ticker, hidden := time.Now(), time.NewTicker(time.Second/4), make(chan struct{})
-	line := &stepLine{terminal: file, step: "working", written: began}
+	line := &stepLine{statusLine: statusLine{terminal: file}, step: "working", written: began}
 	cmd.SetOut(erasing{line, cmd.OutOrStdout()})
 	cmd.SetErr(erasing{line, file})
 	cmd.SetContext(limits.Listen(cmd.Context(), line.begin))
@@ -64,16 +61,7 @@ func (l *stepLine) show(now time.Time, elapsed time.Duration) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if now.Sub(l.written) >= silence && !l.midLine {
-		text := fmt.Sprintf("%-*s", l.width, fmt.Sprintf("%s (%v so far)", l.step, elapsed.Truncate(time.Second)))
-		l.width = len(text)
-		_, _ = fmt.Fprint(l.terminal, "\r", text) // nothing depends on it
-	}
-}
-
-func (l *stepLine) erase() {
-	if l.width > 0 {
-		_, _ = fmt.Fprintf(l.terminal, "\r%*s\r", l.width, "")
-		l.width = 0
+		l.draw(fmt.Sprintf("%s (%v so far)", l.step, elapsed.Truncate(time.Second)))
 	}
 }
 

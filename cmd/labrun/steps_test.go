@@ -9,7 +9,7 @@ import (
 
 func TestAStepIsShownOnlyDuringSilenceAndThenErased(t *testing.T) {
 	var screen strings.Builder
-	line := &stepLine{terminal: &screen}
+	line := &stepLine{statusLine: statusLine{terminal: &screen}}
 	out := erasing{line, &screen}
 	showAfter := func(silence time.Duration) { line.show(line.written.Add(silence), 61500*time.Millisecond) }
 	line.begin("reading")
