@@ -7,12 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/command/bridge"
 	"github.com/labrun-opt/labrun/internal/command/version"
 )
 
-func newBridgeCommand(*components.Catalog) *cobra.Command {
+func newBridgeCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:    "bridge VERSION",
 		Short:  "Solve what comes on standard input, until that ends; the Python package starts this",

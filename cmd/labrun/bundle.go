@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/lab/bundle"
 )
 
@@ -15,7 +14,7 @@ type bundleFlags struct {
 	with            []string
 }
 
-func newBundleCommand(*components.Catalog) *cobra.Command {
+func newBundleCommand() *cobra.Command {
 	var flags bundleFlags
 	cmd := &cobra.Command{
 		Use:   "bundle DIR",

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/components/check"
 	"github.com/labrun-opt/labrun/core/registry"
 	"github.com/labrun-opt/labrun/internal/command/record"
@@ -23,7 +22,7 @@ type checkFlags struct {
 	json      bool
 }
 
-func newCheckCommand(*components.Catalog) *cobra.Command {
+func newCheckCommand() *cobra.Command {
 	var f checkFlags
 	cmd := &cobra.Command{
 		Use:   "check PLUGIN",
@@ -73,10 +72,7 @@ func (f checkFlags) run(cmd *cobra.Command, path string) error {
 	} else {
 		_, err = fmt.Fprint(cmd.OutOrStdout(), &text)
 	}
-	if err != nil || !passed {
-		return unsuccessful{err}
-	}
-	return nil
+	return ending(passed, err)
 }
 
 // optionsOf gives each setting to the specs of its slot that have the option.

@@ -9,7 +9,7 @@ import (
 	"github.com/labrun-opt/labrun/core/problem/derivatives"
 )
 
-func newCheckDerivativesCommand(*components.Catalog) *cobra.Command {
+func newCheckDerivativesCommand() *cobra.Command {
 	var plugins pluginFlag
 	var source problemFlags
 	cmd := &cobra.Command{
@@ -38,8 +38,6 @@ func checkDerivatives(cmd *cobra.Command, plugins *pluginFlag, source *problemFl
 	if err != nil {
 		return fmt.Errorf("cannot check %s: %w", name, err)
 	}
-	if _, err := fmt.Fprintln(cmd.OutOrStdout(), report); err != nil || len(report.Mismatches) > 0 {
-		return unsuccessful{err}
-	}
-	return nil
+	_, err = fmt.Fprintln(cmd.OutOrStdout(), report)
+	return ending(len(report.Mismatches) == 0, err)
 }

@@ -6,12 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/lab/report"
 	"github.com/labrun-opt/labrun/internal/lab/store"
 )
 
-func newDiffCommand(*components.Catalog) *cobra.Command {
+func newDiffCommand() *cobra.Command {
 	var tolerances report.Tolerances
 	cmd := &cobra.Command{
 		Use:   "diff BEFORE AFTER",
@@ -44,8 +43,6 @@ func runDiff(cmd *cobra.Command, tolerances report.Tolerances, first, second str
 	if err != nil {
 		return err
 	}
-	if _, err := fmt.Fprint(cmd.OutOrStdout(), difference); err != nil || difference.Regressions() > 0 {
-		return unsuccessful{err}
-	}
-	return nil
+	_, err = fmt.Fprint(cmd.OutOrStdout(), difference)
+	return ending(difference.Regressions() == 0, err)
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/command/evaluate"
 	"github.com/labrun-opt/labrun/internal/command/solve"
@@ -15,7 +14,7 @@ import (
 	"github.com/labrun-opt/labrun/internal/lab/store"
 )
 
-func newEvaluateCommand(*components.Catalog) *cobra.Command {
+func newEvaluateCommand() *cobra.Command {
 	var source problemFlags
 	cmd := &cobra.Command{
 		Use:   "evaluate FILE",

@@ -66,30 +66,31 @@ type session struct {
 }
 
 func runExperiment(cmd *cobra.Command, catalog *components.Catalog, flags experimentFlags, path string) error {
-	if err := flags.check(cmd); err != nil {
-		return err
-	}
 	s := &session{experimentFlags: flags, cmd: cmd}
-	if s.out == "" {
-		s.out = filepath.Join("results", safetext.FileName(experiment.Name(path)))
-	}
-	if s.cancel {
-		return s.cancelTasks(cmd.Context())
-	}
-	if err := s.makePlan(catalog, path); err != nil {
+	switch err := s.prepare(catalog, path, experiment.Name(path)); {
+	case err != nil:
 		return err
-	}
-	if s.dryRun {
+	case s.cancel:
+		return s.inFolder(s.cancelTasks)
+	case s.dryRun:
 		return s.listRuns()
 	}
-	if err := s.openFolder(cmd.Context()); err != nil {
+	return s.inFolder(s.run)
+}
+
+// prepare checks the flags and makes the plan. The default results folder gets the given name.
+func (s *session) prepare(catalog *components.Catalog, path, name string) error {
+	if err := s.check(s.cmd); err != nil {
 		return err
 	}
-	defer s.folder.Close()
-	if err := s.run(interruptible(cmd.Context())); err != nil {
-		return unsuccessful{err}
+	if s.out == "" {
+		s.out = filepath.Join("results", safetext.FileName(name))
 	}
-	return nil
+	if s.cancel { // it needs only the folder, so it works even if the experiment file no longer loads
+		_, err := store.ReadManifest(s.out)
+		return err
+	}
+	return s.makePlan(catalog, path)
 }
 
 func (s *session) makePlan(catalog *components.Catalog, path string) error {
@@ -119,11 +120,13 @@ func (s *session) makePlan(catalog *components.Catalog, path string) error {
 	return nil
 }
 
-func (s *session) openFolder(ctx context.Context) (err error) {
-	if s.folder, err = runner.OpenFolder(ctx, s.out, func(text string) { note(s.cmd, "%s", text) }); err != nil {
+// inFolder does the work while it holds the results folder.
+func (s *session) inFolder(work func(context.Context) error) (err error) {
+	if s.folder, err = runner.OpenFolder(s.cmd.Context(), s.out, func(text string) { note(s.cmd, "%s", text) }); err != nil {
 		return fmt.Errorf("cannot use %s for the results: %w", s.out, err)
 	}
-	return nil
+	defer s.folder.Close()
+	return ending(true, work(interruptible(s.cmd.Context())))
 }
 
 func (s *session) listRuns() error {
@@ -210,12 +213,9 @@ func (s *session) explain(pending []int) {
 }
 
 func (s *session) report() error {
-	results, cpus, err := s.folder.Results(s.plan)
+	results, err := s.folder.Results(s.plan)
 	if err != nil {
 		return err
-	}
-	if len(cpus) > 1 {
-		note(s.cmd, "warning: times do not compare, as the runs were made on different processors: %s", strings.Join(cpus, "; "))
 	}
 	results.Dir = s.out
 	if err := report.Write(results, s.cmd.OutOrStdout(), report.Options{}); err != nil {

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/labrun-opt/labrun/internal/lab/slurm"
-	"github.com/labrun-opt/labrun/internal/lab/store"
 )
 
 func (s *session) submit(ctx context.Context, pending []int) error {
@@ -133,15 +132,7 @@ func (s *session) awaitTasks(ctx context.Context) error {
 	}
 }
 
-// cancelTasks needs only the folder, so it works even if the experiment file no longer loads.
 func (s *session) cancelTasks(ctx context.Context) error {
-	if _, err := store.ReadManifest(s.out); err != nil {
-		return err
-	}
-	if err := s.openFolder(ctx); err != nil {
-		return err
-	}
-	defer s.folder.Close()
 	queued, err := s.folder.Queued(ctx)
 	if err == nil {
 		err = s.folder.Cancel(ctx)
@@ -149,9 +140,8 @@ func (s *session) cancelTasks(ctx context.Context) error {
 	if err == nil {
 		err = s.awaitTasks(ctx)
 	}
-	if err != nil {
-		return unsuccessful{err}
+	if err == nil {
+		note(s.cmd, "cancelled %d tasks; the finished runs are kept", queued.Tasks)
 	}
-	note(s.cmd, "cancelled %d tasks; the finished runs are kept", queued.Tasks)
-	return nil
+	return err
 }

@@ -6,14 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/command/solve"
 	"github.com/labrun-opt/labrun/problems/sdpa"
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
-func newExportCommand(*components.Catalog) *cobra.Command {
+func newExportCommand() *cobra.Command {
 	var source problemFlags
 	cmd := &cobra.Command{
 		Use:     "export FILE OUT.dat-s",

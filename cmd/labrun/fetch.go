@@ -13,7 +13,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/command/fetch"
 )
 
@@ -27,7 +26,7 @@ type fetchFlags struct {
 	timeout time.Duration
 }
 
-func newFetchCommand(*components.Catalog) *cobra.Command {
+func newFetchCommand() *cobra.Command {
 	var flags fetchFlags
 	names := strings.Join(fetch.Names(), ", ")
 	cmd := &cobra.Command{

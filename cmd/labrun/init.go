@@ -5,12 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/command/scaffold"
 	"github.com/labrun-opt/labrun/internal/text/safetext"
 )
 
-func newInitCommand(*components.Catalog) *cobra.Command {
+func newInitCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "init [FILE.toml]",
 		Short:   "Write a starter experiment",

@@ -26,7 +26,7 @@ func newJobCommand(catalog *components.Catalog) *cobra.Command {
 	}
 }
 
-func newTaskCommand(*components.Catalog) *cobra.Command {
+func newTaskCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:    runner.TaskCommand + " DIR INDEX",
 		Short:  "Make the runs of one task of a job array; Slurm starts this",

@@ -34,6 +34,14 @@ func (u unsuccessful) Error() string {
 	return u.cause.Error()
 }
 
+// ending is what a command returns once it has run.
+func ending(succeeded bool, err error) error {
+	if err != nil || !succeeded {
+		return unsuccessful{err}
+	}
+	return nil
+}
+
 func main() {
 	limits.Impose(0, "")
 	err := execute(components.Builtin(), os.Args[1:])

@@ -8,12 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/command/matlab"
 	"github.com/labrun-opt/labrun/internal/text/safetext"
 )
 
-func newMATLABCommand(*components.Catalog) *cobra.Command {
+func newMATLABCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "matlab DIR",
 		Short: "Write the functions for MATLAB, Octave and YALMIP",

@@ -7,12 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/lab/report"
 	"github.com/labrun-opt/labrun/internal/lab/store"
 )
 
-func newReportCommand(*components.Catalog) *cobra.Command {
+func newReportCommand() *cobra.Command {
 	var options report.Options
 	cmd := &cobra.Command{
 		Use:   "report DIR",

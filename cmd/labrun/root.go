@@ -14,12 +14,6 @@ import (
 	"github.com/labrun-opt/labrun/problems"
 )
 
-var subcommands = []func(*components.Catalog) *cobra.Command{
-	newInitCommand, newSolveCommand, newComponentsCommand, newReportCommand, newDiffCommand, newVerifyCommand, newBundleCommand, newFetchCommand,
-	newTuneCommand, newNCMCommand, newTrussCommand, newSOFCommand, newExportCommand, newEvaluateCommand, newMATLABCommand,
-	newNewPluginCommand, newCheckCommand, newCheckDerivativesCommand, newJobCommand, newTaskCommand, newBridgeCommand,
-}
-
 func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	var flags experimentFlags
 	root := &cobra.Command{
@@ -38,9 +32,13 @@ func newRootCommand(catalog *components.Catalog) *cobra.Command {
 	flags.register(root)
 	root.SetVersionTemplate("labrun {{.Version}}\n")
 	root.SetFlagErrorFunc(explainFlagError)
-	for _, newCommand := range subcommands {
-		root.AddCommand(newCommand(catalog))
-	}
+	root.AddCommand(
+		newSolveCommand(catalog), newNCMCommand(catalog), newTrussCommand(catalog), newSOFCommand(catalog),
+		newExportCommand(), newEvaluateCommand(), newCheckDerivativesCommand(), newMATLABCommand(),
+		newInitCommand(), newTuneCommand(catalog), newReportCommand(), newDiffCommand(), newVerifyCommand(), newBundleCommand(), newFetchCommand(),
+		newComponentsCommand(catalog), newNewPluginCommand(catalog), newCheckCommand(),
+		newJobCommand(catalog), newTaskCommand(), newBridgeCommand(),
+	)
 	addCompletions(root, catalog)
 	return root
 }

@@ -123,10 +123,7 @@ func (f *solverFlags) finish(cmd *cobra.Command, r record.Record, more map[strin
 	} else {
 		_, unprinted = io.WriteString(cmd.OutOrStdout(), summary)
 	}
-	if err = errors.Join(err, unprinted); err != nil || !succeeded {
-		return unsuccessful{err}
-	}
-	return nil
+	return ending(succeeded, errors.Join(err, unprinted))
 }
 
 // checkOutputs keeps the outputs off one another, the inputs and the plugins.

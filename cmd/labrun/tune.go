@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -50,20 +49,13 @@ type tuning struct {
 }
 
 func runTuning(cmd *cobra.Command, catalog *components.Catalog, flags experimentFlags, path string) error {
-	if err := flags.check(cmd); err != nil {
-		return err
-	}
 	t := tuning{session: &session{experimentFlags: flags, cmd: cmd, outputs: tune.Outputs()}}
-	if t.out == "" {
-		t.out = filepath.Join("results", safetext.FileName(experiment.Name(path)+"-tuned"))
-	}
-	if t.cancel {
-		return t.cancelTasks(cmd.Context())
-	}
-	if err := t.makePlan(catalog, path); err != nil {
+	switch err := t.prepare(catalog, path, experiment.Name(path)+"-tuned"); {
+	case err != nil:
 		return err
-	}
-	if t.experiment.Tuning == nil {
+	case t.cancel:
+		return t.inFolder(t.cancelTasks)
+	case t.experiment.Tuning == nil:
 		return fmt.Errorf("%s has nothing to tune; add a table [tune.space] with a key such as schedule.factor = { from = 0.1, to = 0.9 }", path)
 	}
 	budget, err := tune.Budget(t.experiment)
@@ -73,14 +65,12 @@ func runTuning(cmd *cobra.Command, catalog *components.Catalog, flags experiment
 	if t.dryRun {
 		return t.describe(budget)
 	}
-	if err := t.openFolder(cmd.Context()); err != nil {
-		return err
-	}
-	defer t.folder.Close()
-	if err := t.tune(interruptible(cmd.Context())); err != nil && !errors.Is(err, errQueued) {
-		return unsuccessful{err}
-	}
-	return nil
+	return t.inFolder(func(ctx context.Context) error {
+		if err := t.tune(ctx); !errors.Is(err, errQueued) {
+			return err
+		}
+		return nil
+	})
 }
 
 func (t *tuning) describe(budget int) error {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/internal/lab/bundle"
 	"github.com/labrun-opt/labrun/internal/lab/runner"
 	"github.com/labrun-opt/labrun/internal/text/safetext"
@@ -15,7 +14,7 @@ import (
 
 const experimentUsage = "the experiment's `FILE`, if it has moved apart from the results"
 
-func newVerifyCommand(*components.Catalog) *cobra.Command {
+func newVerifyCommand() *cobra.Command {
 	var experiment string
 	var checks runner.Checks
 	cmd := &cobra.Command{
@@ -49,8 +48,5 @@ func runVerify(cmd *cobra.Command, dir, experiment string, checks runner.Checks)
 	if err == nil {
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s\nfaults: %d\n", strings.Join(checked, "\n"), faults)
 	}
-	if err != nil || faults > 0 {
-		return unsuccessful{err}
-	}
-	return nil
+	return ending(faults == 0, err)
 }

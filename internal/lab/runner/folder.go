@@ -137,20 +137,18 @@ func (f *Folder) Begin(p *Plan) error {
 }
 
 // Results loads what is stored for the plan. The manifest then names the machine that made the
-// runs, which need not be this one. cpus lists the kinds of processor among them.
-func (f *Folder) Results(p *Plan) (results *store.Results, cpus []string, err error) {
-	if results, err = store.Collect(f.Dir, p.Manifest); err != nil {
-		return nil, nil, err
+// first of the runs, which need not be this one.
+func (f *Folder) Results(p *Plan) (*store.Results, error) {
+	results, err := store.Collect(f.Dir, p.Manifest)
+	if err != nil {
+		return nil, err
 	}
-	for i := range results.Runs {
-		if run := &results.Runs[i]; run.Status != store.NotRun && !slices.Contains(cpus, run.Machine.CPU) {
-			cpus, results.Machine = append(cpus, run.Machine.CPU), run.Machine
-		}
-	}
-	if results.Machine != p.Machine {
+	first := slices.IndexFunc(results.Runs, func(run store.Run) bool { return run.Status != store.NotRun })
+	if first >= 0 && results.Runs[first].Machine != p.Machine {
+		results.Machine = results.Runs[first].Machine
 		err = store.WriteManifest(f.Dir, results.Manifest)
 	}
-	return results, cpus, err
+	return results, err
 }
 
 func newScratch(dir string) (string, error) {

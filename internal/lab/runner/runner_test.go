@@ -70,7 +70,7 @@ func runAll(t *testing.T, p *Plan) (*store.Results, error) {
 	pending, err := p.Pending(f.Dir, false)
 	must(t, errors.Join(err, f.Begin(p)))
 	failure := f.Run(t.Context(), p, pending, 1, func(int, store.Result) {})
-	results, _, err := f.Results(p)
+	results, err := f.Results(p)
 	must(t, err)
 	return results, failure
 }
