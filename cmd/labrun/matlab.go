@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/labrun-opt/labrun/internal/command/matlab"
+	"github.com/labrun-opt/labrun/internal/command/scaffold"
 	"github.com/labrun-opt/labrun/internal/text/safetext"
 )
 
@@ -27,7 +27,7 @@ func newMATLABCommand() *cobra.Command {
 				return err
 			}
 			program, _ := os.Executable() // without it, the functions look on PATH
-			if err := matlab.Write(folder, program); err != nil {
+			if err := scaffold.MATLAB(folder, program); err != nil {
 				return err
 			}
 			_, err = fmt.Fprintf(cmd.OutOrStdout(), "In MATLAB or Octave, run:\n  addpath('%s')\n  help labrun_solve\n",

@@ -72,7 +72,7 @@ func NewPlugin(catalog *components.Catalog, slot, language, dir string) (Plugin,
 	if err = cmp.Or(err, f.render("README.md", "README.md", p), f.render("experiment.toml", "experiment.toml", p)); err != nil {
 		return p, err
 	}
-	return p, f.write(dir)
+	return p, f.write(dir, refuseExisting)
 }
 
 // Commands lists what builds, tests and runs the plugin, in its folder.
@@ -107,7 +107,7 @@ func (p *Plugin) addGo(f files) (err error) {
 	if runtime.GOOS == "windows" {
 		p.Program += ".exe"
 	}
-	return errors.Join(err, noMod, noSum, f.render("main_test.go", "main_test.go.txt", p), f.copySource(".", sdk))
+	return errors.Join(err, noMod, noSum, f.render("main_test.go", "main_test.go.txt", p), f.copyFolder(labrun.Source, ".", sdk))
 }
 
 func (p *Plugin) addPython(f files) (err error) {
@@ -119,23 +119,5 @@ func (p *Plugin) addPython(f files) (err error) {
 		test, noTest = labrun.Source.ReadFile("plugins/python/starters/generic_test.py")
 	}
 	f["test_plugin.py"] = bytes.Replace(test, []byte("from "+p.Slot+" import"), []byte("from plugin import"), 1)
-	return errors.Join(err, noTest, f.copySource("plugins/python/labrun", "labrun"))
-}
-
-// copySource copies a folder of labrun's source, without what a plugin has no use for.
-func (f files) copySource(from, to string) error {
-	source, err := fs.Sub(labrun.Source, from)
-	if err != nil {
-		return err
-	}
-	return fs.WalkDir(source, ".", func(file string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
-		case entry.IsDir() && (entry.Name() == "testdata" || slices.Contains([]string{"plugins/starters", "plugins/python"}, file)):
-			return fs.SkipDir
-		case !entry.IsDir() && !strings.HasSuffix(file, "_test.go"):
-			f[path.Join(to, file)], err = fs.ReadFile(source, file)
-		}
-		return err
-	})
+	return errors.Join(err, noTest, f.copyFolder(labrun.Source, "plugins/python/labrun", "labrun"))
 }

@@ -1,4 +1,4 @@
-// Package scaffold writes the files that a user starts from: a plugin, or an experiment.
+// Package scaffold writes the files that a user starts from: a plugin, an experiment, or the functions for MATLAB.
 package scaffold
 
 import (
@@ -9,8 +9,10 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 	"text/template"
 )
 
@@ -31,15 +33,37 @@ func (f files) render(path, name string, data any) error {
 	return err
 }
 
-// write changes nothing if one of the files exists.
-func (f files) write(dir string) error {
+// copyFolder copies a folder of embedded files, without what a user has no use for.
+func (f files) copyFolder(embedded fs.FS, from, to string) error {
+	source, err := fs.Sub(embedded, from)
+	if err != nil {
+		return err
+	}
+	return fs.WalkDir(source, ".", func(file string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+		case entry.IsDir() && (entry.Name() == "testdata" || slices.Contains([]string{"plugins/starters", "plugins/python"}, file)):
+			return fs.SkipDir
+		case !entry.IsDir() && !strings.HasSuffix(file, "_test.go"):
+			f[path.Join(to, file)], err = fs.ReadFile(source, file)
+		}
+		return err
+	})
+}
+
+func refuseExisting(path string) error {
+	_, err := os.Lstat(path)
+	if err == nil {
+		err = fmt.Errorf("%s exists already, and nothing is overwritten", path)
+	}
+	return err
+}
+
+// write changes nothing if check objects to one of the files with an error other than fs.ErrNotExist.
+func (f files) write(dir string, check func(path string) error) error {
 	paths := slices.Sorted(maps.Keys(f))
 	for _, path := range paths {
-		_, err := os.Lstat(filepath.Join(dir, path))
-		if err == nil {
-			err = fmt.Errorf("%s exists already, and nothing is overwritten", filepath.Join(dir, path))
-		}
-		if !errors.Is(err, fs.ErrNotExist) {
+		if err := check(filepath.Join(dir, path)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
@@ -61,5 +85,5 @@ func Experiment(path string) error {
 	if err := f.render(name, "starter.toml", nil); err != nil {
 		return err
 	}
-	return f.write(filepath.Dir(path))
+	return f.write(filepath.Dir(path), refuseExisting)
 }
