@@ -18,6 +18,18 @@ import (
 // mostValues bounds the length of a reply, in which every matrix is dense.
 const mostValues = 20_000_000
 
+// vector is written as a slice of record.Number would be, but faster.
+type vector []float64
+
+// MarshalJSON implements json.Marshaler.
+func (v vector) MarshalJSON() ([]byte, error) {
+	text := []byte("[")
+	for _, value := range v {
+		text = record.AppendElement(text, value, -1)
+	}
+	return append(text, ']'), nil
+}
+
 type bound struct {
 	Lower  record.Number `json:"lower"`
 	Upper  record.Number `json:"upper"`

@@ -14,12 +14,9 @@ import (
 	"github.com/labrun-opt/labrun/core/nonsmooth"
 	"github.com/labrun-opt/labrun/internal/command/feedback/synthesis"
 	"github.com/labrun-opt/labrun/internal/command/record"
-	"github.com/labrun-opt/labrun/internal/text/safetext"
+	"github.com/labrun-opt/labrun/internal/command/solve"
 	"github.com/labrun-opt/labrun/problems/sof"
 )
-
-// The errors up to which a result is optimal and inaccurate, as for every solve.
-const optimalError, inaccurateError = synthesis.Tolerance, 1e-3
 
 // atDecay is the share of the decay rate within which a pole is on its line. Rounding errors keep poles that meet about so far from it.
 const atDecay = 0.01
@@ -105,13 +102,13 @@ func (m *Minimum) describe(e nonsmooth.Evidence, cut error) {
 	switch kkt := float64(m.KKTError); {
 	case cut != nil:
 		m.Status, m.Message = core.TimeLimit, whyCut(cut)
-	case d.Drift.Any() && kkt <= inaccurateError:
+	case d.Drift.Any() && kkt <= core.InaccurateError:
 		m.Status, m.Message = core.Inaccurate, "the infimum seems not to be attained"
 	case d.Drift.Any():
 		m.Status, m.Message = core.Stalled, "the infimum seems not to be attained"
-	case kkt <= optimalError:
+	case kkt <= synthesis.Tolerance:
 		m.Status, m.Message = core.Optimal, "the best gain is a stationary point of the norm; a lower one may lie elsewhere"
-	case kkt <= inaccurateError:
+	case kkt <= core.InaccurateError:
 		m.Status, m.Message = core.Inaccurate, "the best gain is nearly a stationary point of the norm"
 	default:
 		m.Status, m.Message = core.Stalled, "the best gain could not be shown to be a stationary point of the norm"
@@ -119,7 +116,7 @@ func (m *Minimum) describe(e nonsmooth.Evidence, cut error) {
 	if cut == nil && !d.Drift.Any() && m.Status != core.Optimal && d.Decay > 0 && d.Abscissa > -(1+atDecay)*d.Decay {
 		m.Warnings = append(m.Warnings, "The decay rate limits the norm. Poles then tend to meet on its line, where even a minimum may fail the test of stationarity.")
 	}
-	if d.Doubt > optimalError*d.Value {
+	if d.Doubt > synthesis.Tolerance*d.Value {
 		m.Warnings = append(m.Warnings, fmt.Sprintf("Rounding errors leave the norm uncertain by about %.1e.", d.Doubt))
 	}
 }
@@ -149,7 +146,7 @@ func gainSize(l sof.Loop) (size float64) {
 // Summary describes the result in a few lines for a person.
 func (m Minimum) Summary() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "status     %s (%s)\n", m.Status, safetext.Line(m.Message))
+	b.WriteString(solve.StatusLines(m.Status, "", m.Message))
 	if d := m.Design; d != nil {
 		fmt.Fprintf(&b, "%-10s %.10g", string(m.Norm)+" norm", d.Value)
 		if math.IsInf(d.Frequency, 0) {

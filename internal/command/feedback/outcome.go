@@ -6,7 +6,6 @@ import (
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/internal/command/record"
 	"github.com/labrun-opt/labrun/internal/command/solve"
-	"github.com/labrun-opt/labrun/internal/text/safetext"
 	"github.com/labrun-opt/labrun/problems/sof"
 )
 
@@ -25,7 +24,7 @@ func (o Outcome) Summary(searched bool) string {
 	}
 	text := fmt.Sprintf("search     ended in start %d and round %d: %d Newton steps, %.3f s\n", o.Starts, o.Rounds, o.NewtonSteps, o.Seconds)
 	if !o.Loop.Stable || o.Status == core.Failed {
-		text = fmt.Sprintf("status     %s (%s)\n", o.Status, safetext.Line(o.Message)) + text
+		text = solve.StatusLines(o.Status, "", o.Message) + text
 	}
 	return text + o.Loop.String()
 }

@@ -1,12 +1,11 @@
 package fetch
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
+
+	"github.com/labrun-opt/labrun/internal/lab/store"
 )
 
 // CacheVariable names the environment variable that moves the cache.
@@ -36,12 +35,6 @@ func (cache Cache) Path(c Collection, p Problem) string { return filepath.Join(c
 
 // Intact reports whether the problem's file is there and has the right hash.
 func (cache Cache) Intact(c Collection, p Problem) bool {
-	file, err := os.Open(cache.Path(c, p))
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }()
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return err == nil && hex.EncodeToString(hash.Sum(nil)) == p.SHA256
+	file, err := store.Measure(cache.Path(c, p))
+	return err == nil && file.SHA256 == p.SHA256
 }

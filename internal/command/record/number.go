@@ -3,13 +3,33 @@ package record
 import (
 	"encoding/json"
 	"math"
+	"strconv"
 )
 
 // Number is a float64 that is null in JSON when it is not finite. Null reads as NaN.
 type Number float64
 
 // IsFinite reports whether n is neither infinite nor NaN.
-func (n Number) IsFinite() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+func (n Number) IsFinite() bool { return math.Abs(float64(n)) < math.Inf(1) }
+
+// Cell has all the digits for a cell of CSV, and is empty if n is not finite.
+func (n Number) Cell() string {
+	if !n.IsFinite() {
+		return ""
+	}
+	return strconv.FormatFloat(float64(n), 'g', -1, 64)
+}
+
+// AppendElement adds a number to an open array of JSON, several times faster than package json would. With -1 digits it has all.
+func AppendElement(array []byte, x float64, digits int) []byte {
+	if array[len(array)-1] != '[' {
+		array = append(array, ',')
+	}
+	if !Number(x).IsFinite() {
+		return append(array, "null"...)
+	}
+	return strconv.AppendFloat(array, x, 'g', digits, 64)
+}
 
 // MarshalJSON implements json.Marshaler.
 func (n Number) MarshalJSON() ([]byte, error) {

@@ -6,9 +6,14 @@ import (
 	"github.com/labrun-opt/labrun/core"
 )
 
+// DeniesOptimum reports whether a status is infeasible or unbounded.
+func DeniesOptimum(status core.Status) bool {
+	return status == core.Infeasible || status == core.Unbounded
+}
+
 // ProofOf returns the proof of a status, which is none once a limit or an application has replaced the solver's.
 func ProofOf(status core.Status, proof core.Proof) core.Proof {
-	if status != core.Infeasible && status != core.Unbounded {
+	if !DeniesOptimum(status) {
 		return ""
 	}
 	return proof

@@ -12,6 +12,7 @@ import (
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/registry"
 )
 
@@ -56,6 +57,11 @@ type Errors struct {
 	Complementarity Number `json:"complementarity"`
 }
 
+// ErrorsOf makes the errors safe to encode.
+func ErrorsOf(e problem.Errors) Errors {
+	return Errors{Number(e.Stationarity), Number(e.Sign), Number(e.Feasibility), Number(e.Gap), Number(e.Complementarity)}
+}
+
 // Constraint is one of a model, at the returned point.
 type Constraint struct {
 	Name      string `json:"name"`
@@ -64,21 +70,20 @@ type Constraint struct {
 	InProof   bool   `json:"in_proof"`
 }
 
-// Timing is the time in one component.
+// Timing is the time in one component, without that in the slots it calls on.
 type Timing struct {
 	Slot      string  `json:"slot"`
 	Name      string  `json:"name"`
 	Calls     int     `json:"calls"`
 	Seconds   float64 `json:"seconds"`
-	Transport float64 `json:"transport_seconds"`
+	Transport float64 `json:"transport_seconds"` // to a plugin and back; not part of Seconds
 }
 
 // New describes a finished solve, in which the given number of starts ran.
 func New(selection components.Selection, result core.Result, starts int) Record {
-	e := result.Errors
 	return Record{
 		Status: result.Status, Message: result.Message, Proof: result.Proof, Objective: Number(result.Objective), KKTError: Number(result.KKTError),
-		Errors:          Errors{Number(e.Stationarity), Number(e.Sign), Number(e.Feasibility), Number(e.Gap), Number(e.Complementarity)},
+		Errors:          ErrorsOf(result.Errors),
 		OuterIterations: result.OuterIterations, NewtonSteps: result.NewtonSteps, Seconds: Number(result.Seconds),
 		Starts: starts, Retries: result.Retries, Counters: countersOf(result), Warnings: result.Warnings,
 		Method: selection.Method, Methods: result.Methods, Components: describe(selection),

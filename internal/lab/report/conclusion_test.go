@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/labrun-opt/labrun/core"
-	"github.com/labrun-opt/labrun/internal/lab/store"
+	"github.com/labrun-opt/labrun/internal/command/record"
 )
 
 func TestTheConclusion(t *testing.T) {
@@ -62,7 +62,7 @@ func TestFailuresAreExplainedWithTheirNumbers(t *testing.T) {
 	results := tabled(t, "a b c d e f\n s/p 0 lax 10:70 memory_limit error 1:9 1:9")
 	runs := results.Runs
 	runs[0].Errors.Feasibility = runs[0].KKTError
-	runs[1].Status, runs[1].KKTError, runs[1].Times = core.TimeLimit, 0.5, []store.ComponentTime{{Transport: 8}}
+	runs[1].Status, runs[1].KKTError, runs[1].Times = core.TimeLimit, 0.5, []record.Timing{{Transport: 8}}
 	runs[2].PeakMemory, results.Limits.Memory = 300<<20, 256<<20
 	runs[3].Message = "no such file\ntraceback"
 	runs[4].Status, runs[4].Proof, runs[4].KKTError = core.Infeasible, core.LocalProof, 1

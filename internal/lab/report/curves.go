@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/internal/command/record"
 	"github.com/labrun-opt/labrun/internal/lab/store"
 	"github.com/labrun-opt/labrun/internal/text/safetext"
@@ -84,12 +85,7 @@ func (set *curveSet) writeHeader(w io.Writer) error {
 
 func (set *curveSet) read(sc *scope, w io.Writer) error {
 	out := csv.NewWriter(bufio.NewWriterSize(w, 1<<16))
-	number := func(x float64) string {
-		if !finite(x) {
-			return ""
-		}
-		return strconv.FormatFloat(x, 'g', -1, 64)
-	}
+	number := func(x float64) string { return record.Number(x).Cell() }
 	for run := range sc.runs {
 		trace, err := sc.Trace(run, set.counters...)
 		if err != nil {
@@ -122,8 +118,6 @@ func (set *curveSet) warnings() []string {
 	return []string{fmt.Sprintf("%s could not be read. The first: %v", count(len(set.damaged), "trace"), set.damaged[0])}
 }
 
-func finite(x float64) bool { return math.Abs(x) < math.Inf(1) }
-
 // joinStarts makes steps, seconds and counts run on where a new start resets them, so a curve shows all the effort.
 func joinStarts(trace []store.TracePoint) {
 	var previous, before store.TracePoint
@@ -145,7 +139,7 @@ func thin(trace []store.TracePoint, most int) []store.TracePoint {
 	const rounding, overflow = 1e-16, 1e30
 	drawable := trace[:0]
 	for _, point := range trace {
-		if point.KKT < math.Inf(1) && finite(point.Seconds) && point.Steps >= 0 {
+		if point.KKT < math.Inf(1) && linalg.Finite(point.Seconds) && point.Steps >= 0 {
 			point.KKT = min(max(point.KKT, rounding), overflow)
 			drawable = append(drawable, point)
 		}

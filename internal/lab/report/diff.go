@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/internal/command/record"
 	"github.com/labrun-opt/labrun/internal/lab/report/compare"
 	"github.com/labrun-opt/labrun/internal/lab/report/table"
 	"github.com/labrun-opt/labrun/internal/lab/store"
@@ -63,7 +63,7 @@ func Diff(before, after *store.Results, tolerances Tolerances) (*Difference, err
 	if damaged := slices.Concat(before.Damaged, after.Damaged); len(damaged) > 0 {
 		d.note("%s could not be read. The first: %v", count(len(damaged), "stored result"), damaged[0])
 	}
-	if alike := d.compareConditions(before, after); tolerances.Time > 0 && !maps.Equal(processors(before), processors(after)) {
+	if alike := d.compareConditions(before, after); tolerances.Time > 0 && !slices.Equal(processors(before), processors(after)) {
 		d.note("The runs were made on different processors, so times are not judged.")
 	} else if tolerances.Time > 0 && alike {
 		d.checks = append(d.checks, costCheck{compare.Time, tolerances.Time, noiseSeconds})
@@ -198,7 +198,7 @@ func (t trial) worst() *store.Run {
 }
 
 func standingOf(run *store.Run) standing {
-	noOptimum := run.Status == core.Infeasible || run.Status == core.Unbounded
+	noOptimum := record.DeniesOptimum(run.Status)
 	switch {
 	case run.Status == store.NotRun:
 		return noResult

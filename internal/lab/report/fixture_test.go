@@ -86,7 +86,7 @@ func stored(tb testing.TB, dir string, variants []store.Variant, problems []stor
 			}
 			result.SolveSeconds, result.PeakMemory, result.Labrun = 0.9*result.Seconds, 20<<20, m.Labrun.Version
 			for k, slot := range []string{"linsolve", "matrix_penalty", "linesearch", "newton", "penalty", "multiplier", "schedule", "stop"} {
-				result.Times = append(result.Times, store.ComponentTime{Slot: slot, Calls: steps, Seconds: float64(result.Seconds) * 0.4 * math.Pow(0.5, float64(k))})
+				result.Times = append(result.Times, record.Timing{Slot: slot, Calls: steps, Seconds: float64(result.Seconds) * 0.4 * math.Pow(0.5, float64(k))})
 			}
 			result.Counters = record.Counters{"gradients": record.Number(3 * steps), "linsolve.columns": record.Number(100 + steps)}
 			trace := "final,newton_steps,seconds,objective,kkt_estimate,gradients,recorded\n"

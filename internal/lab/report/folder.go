@@ -59,21 +59,14 @@ func (f *folder) writeChart(within string, c chart) (svg []byte, files []string)
 	svg, svgErr := c.figure.SVG()
 	pdf, pdfErr := c.figure.PDF()
 	f.err = errors.Join(f.err, svgErr, pdfErr)
-	f.write(name+".svg", holding(svg))
-	f.write(name+".pdf", holding(pdf))
+	f.write(name+".svg", store.Holding(svg))
+	f.write(name+".pdf", store.Holding(pdf))
 	files = []string{name + ".svg", name + ".pdf"}
 	if c.data != nil {
 		f.write(name+".csv", c.data.WriteCSV)
 		files = append(files, name+".csv")
 	}
 	return svg, files
-}
-
-func holding(content []byte) func(io.Writer) error {
-	return func(w io.Writer) error {
-		_, err := w.Write(content)
-		return err
-	}
 }
 
 // finish removes the tables and figures of the last report that this one did not replace.
@@ -96,6 +89,6 @@ func (f *folder) finish() error {
 			}
 		}
 	}
-	f.write(listFile, holding([]byte(strings.Join(f.written, "\n")+"\n")))
+	f.write(listFile, store.Holding(strings.Join(f.written, "\n")+"\n"))
 	return f.err
 }

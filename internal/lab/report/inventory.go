@@ -29,10 +29,6 @@ func (s *study) runsTable() *table.Table {
 	}
 	for i := range s.Runs {
 		run := &s.Runs[i]
-		var flags []string
-		for _, flag := range run.Flags {
-			flags = append(flags, string(flag))
-		}
 		var steps, memory table.Cell
 		if run.Seconds.IsFinite() {
 			steps = costCell(compare.Steps, compare.Steps.Of(run))
@@ -41,7 +37,7 @@ func (s *study) runsTable() *table.Table {
 			memory = table.Number(float64(run.PeakMemory) / (1 << 20))
 		}
 		t.Add(table.Text(run.Problem.Collection), table.Text(run.Problem.Name), table.Text(run.Variant.Name), table.Text(outcome(run)), table.Text(s.reason(run, problems[run.Problem])),
-			table.Text(run.Verdict()), table.Text(strings.Join(flags, " ")), seedCell(run.Seed), table.Count(run.Repeat),
+			table.Text(run.Verdict()), table.Text(run.FlagList()), seedCell(run.Seed), table.Count(run.Repeat),
 			table.Formatted("%.8g", float64(run.Objective)), table.Formatted("%.1e", float64(run.KKTError)), steps, table.Number(float64(run.Seconds)), memory)
 	}
 	return t

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/labrun-opt/labrun/internal/command/record"
 	"github.com/labrun-opt/labrun/internal/lab/store"
 	"github.com/labrun-opt/labrun/internal/testing/testenv"
 )
@@ -130,7 +131,7 @@ func TestACurveToAWorseValueSaysSo(t *testing.T) {
 }
 
 func TestAComponentKeepsItsColour(t *testing.T) {
-	colourOf := func(times ...store.ComponentTime) string {
+	colourOf := func(times ...record.Timing) string {
 		results := tabled(t, "a\n s/p 0 9:10")
 		results.Runs[0].SolveSeconds, results.Runs[0].Times = 8, times
 		figure := write(t, results, Options{}).read("figures/components.svg")
@@ -138,8 +139,8 @@ func TestAComponentKeepsItsColour(t *testing.T) {
 		strokes := regexp.MustCompile(`stroke:#\w+`).FindAllString(before, -1)
 		return strokes[len(strokes)-1]
 	}
-	dear, cheap := store.ComponentTime{Slot: "linsolve", Seconds: 5}, store.ComponentTime{Slot: "linsolve", Seconds: 1}
-	other := store.ComponentTime{Slot: "newton", Seconds: 2}
+	dear, cheap := record.Timing{Slot: "linsolve", Seconds: 5}, record.Timing{Slot: "linsolve", Seconds: 1}
+	other := record.Timing{Slot: "newton", Seconds: 2}
 	if first, second := colourOf(dear, other), colourOf(cheap, other); first != second {
 		t.Errorf("linsolve has %s when it is dearest, and else %s", first, second)
 	}

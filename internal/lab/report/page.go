@@ -12,11 +12,11 @@ import (
 	"io"
 	"path"
 	"slices"
-	"strconv"
 	"time"
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/labrun-opt/labrun/internal/command/record"
 	"github.com/labrun-opt/labrun/internal/lab/report/table"
 	"github.com/labrun-opt/labrun/internal/lab/store"
 	"github.com/labrun-opt/labrun/internal/text/label"
@@ -251,14 +251,7 @@ func (c flatCurve) MarshalJSON() ([]byte, error) {
 	text := []byte("[")
 	for _, p := range c.points {
 		for _, q := range c.quantities {
-			if len(text) > 1 {
-				text = append(text, ',')
-			}
-			if value := q.of(p); finite(value) {
-				text = strconv.AppendFloat(text, value, 'g', q.digits, 64)
-			} else {
-				text = append(text, "null"...)
-			}
+			text = record.AppendElement(text, q.of(p), q.digits)
 		}
 	}
 	return append(text, ']'), nil

@@ -46,7 +46,7 @@ func TestTransportIsNotChargedToAPluginsIdea(t *testing.T) {
 	for i := range results.Runs {
 		run := &results.Runs[i]
 		if run.SolveSeconds = run.Seconds; i%2 == 1 {
-			run.Times = []store.ComponentTime{{Slot: "linesearch", Transport: 0.9 * float64(run.Seconds)}}
+			run.Times = []record.Timing{{Slot: "linesearch", Transport: 0.9 * float64(run.Seconds)}}
 		}
 	}
 	results.Runs[3].Status = core.TimeLimit
@@ -59,7 +59,7 @@ func TestTransportIsNotChargedToAPluginsIdea(t *testing.T) {
 
 func TestTransportDoesNotHideThatAPluginNeverConverges(t *testing.T) {
 	results := tabled(t, "own plugin\n s/p 0 1:20 5:10\n s/q 0 1:20 10:5000")
-	results.Runs[3].Status, results.Runs[3].Times = core.TimeLimit, []store.ComponentTime{{Slot: "linesearch", Transport: 2}}
+	results.Runs[3].Status, results.Runs[3].Times = core.TimeLimit, []record.Timing{{Slot: "linesearch", Transport: 2}}
 	results.Judge()
 	w := write(t, results, Options{Costs: []string{"steps"}})
 	w.expect("tables/wins.csv", "by steps", row{"win"}, row{"loss"})

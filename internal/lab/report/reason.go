@@ -48,7 +48,7 @@ func (s *study) reason(run *store.Run, p *problem) string {
 			text += fmt.Sprintf(" Transport to plugins took %.3g s.", run.Transport())
 		}
 		return text + s.describeError(run)
-	case run.Status == core.Infeasible || run.Status == core.Unbounded:
+	case record.DeniesOptimum(run.Status):
 		return fmt.Sprintf("It found the problem %s%s, but its result holds no checked certificate of that%s.", run.Status, after, message)
 	case slices.Contains(run.Flags, store.FalseClaim):
 		return "It reported success" + after + "." + s.describeError(run)

@@ -129,15 +129,14 @@ func (sc *scope) solvedBy(v *store.Variant) (n int) {
 // atBest marks the variants that solved an instance at a value that none of the others beat.
 func (s *study) atBest(in instance, variants []*store.Variant) map[*store.Variant]bool {
 	leaders := map[string]trial{} // for each form of the problem
-	form := func(v *store.Variant) string { return fmt.Sprintf("%q", v.ProblemOptions) }
 	for _, v := range variants {
-		if t, leader := in.trials[v], leaders[form(v)]; t.solved() && (leader == nil || t.answer().Gap(leader.answer()) < 0) {
-			leaders[form(v)] = t
+		if t, leader := in.trials[v], leaders[v.Form()]; t.solved() && (leader == nil || t.answer().Gap(leader.answer()) < 0) {
+			leaders[v.Form()] = t
 		}
 	}
 	best := map[*store.Variant]bool{}
 	for _, v := range variants {
-		best[v] = compare.Answers(in.trials[v], leaders[form(v)], s.Solved).Ground == compare.ByCost
+		best[v] = compare.Answers(in.trials[v], leaders[v.Form()], s.Solved).Ground == compare.ByCost
 	}
 	return best
 }

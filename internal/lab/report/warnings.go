@@ -12,13 +12,12 @@ import (
 
 // warnings say what could make any of the comparisons mislead.
 func (s *study) warnings() (warnings []string) {
-	machines, versions := processors(s.Results), distinct(s.Results, func(run *store.Run) string { return run.Labrun })
-	list := func(set map[string]bool) string { return strings.Join(slices.Sorted(maps.Keys(set)), "; ") }
+	machines, versions := processors(s.Results), s.Distinct(func(run *store.Run) string { return run.Labrun })
 	if len(machines) > 1 {
-		warnings = append(warnings, "The runs were made on different processors, so their times may not be comparable: "+list(machines)+".")
+		warnings = append(warnings, "The runs were made on different processors, so their times may not be comparable: "+strings.Join(machines, "; ")+".")
 	}
 	if len(versions) > 1 {
-		warnings = append(warnings, "The runs were made by different versions of labrun: "+list(versions)+".")
+		warnings = append(warnings, "The runs were made by different versions of labrun: "+strings.Join(versions, "; ")+".")
 	}
 	if len(s.Damaged) > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s could not be read, and counted as not run. The first: %v", count(len(s.Damaged), "stored result"), s.Damaged[0]))
@@ -73,19 +72,8 @@ func (s *study) modelWarnings() []string {
 	return warnings
 }
 
-// distinct returns the values that a property has among the runs that were timed.
-func distinct(results *store.Results, property func(*store.Run) string) map[string]bool {
-	values := map[string]bool{}
-	for i := range results.Runs {
-		if run := &results.Runs[i]; run.Seconds.IsFinite() {
-			values[property(run)] = true
-		}
-	}
-	return values
-}
-
-func processors(results *store.Results) map[string]bool {
-	return distinct(results, func(run *store.Run) string { return processor(run.Machine) })
+func processors(results *store.Results) []string {
+	return results.Distinct(func(run *store.Run) string { return processor(run.Machine) })
 }
 
 func processor(m store.Machine) string { return cmp.Or(m.CPU, m.OS+"/"+m.Arch) }

@@ -6,7 +6,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -62,10 +61,7 @@ func (f *Folder) Submit(ctx context.Context, p *Plan, pending []int) (arrays []s
 }
 
 func (f *Folder) writeText(name, text string) error {
-	return textfile.Write(filepath.Join(f.Dir, name), func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
-		return err
-	})
+	return textfile.Write(filepath.Join(f.Dir, name), store.Holding(text))
 }
 
 func (f *Folder) writeTasks(p *Plan, pending []int) (batch slurm.Batch, err error) {

@@ -44,11 +44,7 @@ func (s *step) judge(result *store.Result) (err error) {
 	}
 	objective, e, strict := found.Objective, found.Errors, found.Strict
 	result.Objective, result.KKTError, result.Maximize, result.Optimum = record.Number(objective), record.Number(e.Worst()), checked.Maximize, optimum
-	result.ObjectiveSize = record.Number(found.ObjectiveSize)
-	result.Errors = record.Errors{
-		Stationarity: record.Number(e.Stationarity), Sign: record.Number(e.Sign), Feasibility: record.Number(e.Feasibility),
-		Gap: record.Number(e.Gap), Complementarity: record.Number(e.Complementarity),
-	}
+	result.ObjectiveSize, result.Errors = record.Number(found.ObjectiveSize), record.ErrorsOf(e)
 	if job.settle(result, found); found.Saddle != "" && !result.Aborted() {
 		result.Message = found.Saddle
 	}
@@ -109,7 +105,7 @@ func (job Job) settle(result *store.Result, found core.Finding) {
 	if result.Aborted() || claimed == core.Unbounded && job.Baseline == nil {
 		return
 	}
-	if result.Status, result.Proof = earned, found.Proof; earned != claimed && (claimed == core.Infeasible || claimed == core.Unbounded) {
+	if result.Status, result.Proof = earned, found.Proof; earned != claimed && record.DeniesOptimum(claimed) {
 		result.Message = fmt.Sprintf("%s; its point does not prove the problem %s", result.Message, claimed)
 	}
 }

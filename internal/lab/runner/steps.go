@@ -174,10 +174,7 @@ func (s *step) solve(catalog *components.Catalog, log io.Writer, result *store.R
 	result.Proof = outcome.Proof
 	result.OuterIterations, result.NewtonSteps, result.Starts, result.Retries = outcome.OuterIterations, outcome.NewtonSteps, outcome.Starts, outcome.Retries
 	result.SolveSeconds, result.Method, result.Components = outcome.Seconds, outcome.Method, outcome.Components
-	result.Counters, result.SolverWarnings = outcome.Counters, outcome.Warnings
-	for _, t := range outcome.Timings {
-		result.Times = append(result.Times, store.ComponentTime(t))
-	}
+	result.Counters, result.SolverWarnings, result.Times = outcome.Counters, outcome.Warnings, outcome.Timings
 	return err
 }
 

@@ -44,19 +44,21 @@ type Aspect struct {
 
 // Aspects always lists the same aspects in the same order.
 func (r *Results) Aspects() []Aspect {
-	aspect := func(name string, decisive bool, of func(Conditions) string) Aspect {
-		values := map[string]bool{}
-		for i := range r.Runs {
-			if run := &r.Runs[i]; run.Seconds.IsFinite() && of(run.Conditions) != "" {
-				values[of(run.Conditions)] = true
-			}
-		}
-		return Aspect{name, slices.Sorted(maps.Keys(values)), decisive}
-	}
 	return []Aspect{
-		aspect("jobs", true, Conditions.JobsLabel),
-		aspect("vector kernel", true, func(c Conditions) string { return c.Kernel }),
-		aspect("Python", false, func(c Conditions) string { return c.Python }),
-		aspect("numpy", false, func(c Conditions) string { return c.NumPy }),
+		{"jobs", r.Distinct((*Run).JobsLabel), true},
+		{"vector kernel", r.Distinct(func(run *Run) string { return run.Kernel }), true},
+		{"Python", r.Distinct(func(run *Run) string { return run.Python }), false},
+		{"numpy", r.Distinct(func(run *Run) string { return run.NumPy }), false},
 	}
+}
+
+// Distinct sorts the values that a property has among the timed runs that record it.
+func (r *Results) Distinct(property func(*Run) string) []string {
+	values := map[string]bool{}
+	for i := range r.Runs {
+		if run := &r.Runs[i]; run.Seconds.IsFinite() && property(run) != "" {
+			values[property(run)] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(values))
 }

@@ -86,6 +86,14 @@ func WriteJSON(path string, value any) error {
 	return os.WriteFile(path, append(text, '\n'), 0o666)
 }
 
+// Holding fills a file of textfile.Write with content that is ready.
+func Holding[T string | []byte](content T) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write([]byte(content))
+		return err
+	}
+}
+
 // WriteManifest replaces the manifest in one step.
 func WriteManifest(dir string, m Manifest) error {
 	m.Format = Format

@@ -4,11 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 )
 
 // Results is a loaded results folder.
@@ -97,12 +94,4 @@ func ReadResult(folder string) (Result, error) {
 		err = fmt.Errorf("%s: it has no status", path)
 	}
 	return result, err
-}
-
-func joinOptions(options map[string]string) string {
-	var b strings.Builder
-	for _, key := range slices.Sorted(maps.Keys(options)) {
-		fmt.Fprintf(&b, "%q=%q,", key, options[key])
-	}
-	return b.String()
 }

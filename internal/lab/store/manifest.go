@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/internal/command/record"
 )
 
 // Format is the version of the files that this package writes, and the newest that it reads.
@@ -95,6 +96,9 @@ type Variant struct {
 	Programs       []Program         `json:"programs,omitempty"` // its plugins, or the baseline's solver
 }
 
+// Form is the same for variants that pose each problem with the same options.
+func (v *Variant) Form() string { return fmt.Sprintf("%q", v.ProblemOptions) }
+
 // GridValue is a coordinate of a grid's point. Coordinates and points keep the order of the file.
 type GridValue struct {
 	Key   string `json:"key"`
@@ -118,7 +122,7 @@ type Reference struct {
 
 // String returns the optimal value, or else "infeasible" or "unbounded".
 func (r Reference) String() string {
-	if r.Status == core.Infeasible || r.Status == core.Unbounded {
+	if record.DeniesOptimum(r.Status) {
 		return string(r.Status)
 	}
 	return strconv.FormatFloat(r.Objective, 'g', -1, 64)

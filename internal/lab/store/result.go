@@ -61,7 +61,7 @@ type Result struct {
 	SolveSeconds record.Number `json:"solve_seconds"`     // the solver's own clock, as in the trace
 	PeakMemory   int64         `json:"peak_memory_bytes"` // resident; 0 if unknown
 	// Times divide SolveSeconds among the slots. What is left was spent in the core and the problem.
-	Times []ComponentTime `json:"times,omitempty"`
+	Times []record.Timing `json:"times,omitempty"`
 
 	Method     string         `json:"method"`
 	Components map[string]any `json:"components,omitempty"`  // as in record.Record
@@ -91,15 +91,6 @@ func ShapeOf(s problem.Structure) Shape {
 	return shape
 }
 
-// ComponentTime is the time spent in a slot, without that in the slots it calls on.
-type ComponentTime struct {
-	Slot      string  `json:"slot"`
-	Name      string  `json:"name"`
-	Calls     int     `json:"calls"`
-	Seconds   float64 `json:"seconds"`
-	Transport float64 `json:"transport_seconds"` // to a plugin and back; not part of Seconds
-}
-
 // Unmeasured returns a result with no point and no times.
 func Unmeasured(status core.Status, message string) Result {
 	nan := record.Number(math.NaN())
@@ -114,7 +105,7 @@ func (r *Result) Verdict() string { return record.Verdict(r.Status, r.Proof) }
 
 // Proved reports whether the run ended with a checked certificate of infeasibility or unboundedness.
 func (r *Result) Proved() bool {
-	return r.Proof == core.CertificateProof && (r.Status == core.Infeasible || r.Status == core.Unbounded)
+	return r.Proof == core.CertificateProof && record.DeniesOptimum(r.Status)
 }
 
 // Transport is the time on the way to plugins and back.

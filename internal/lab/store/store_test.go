@@ -82,7 +82,7 @@ func TestVerdicts(t *testing.T) {
 
 func TestTheSummaryHasSizesAndGridKeys(t *testing.T) {
 	judged := ended(core.Optimal, 1, 0)
-	judged.Shape, judged.SolveSeconds, judged.Times = Shape{Variables: 7, Constraints: 2, Blocks: 3, Order: 12}, 1, []ComponentTime{{Transport: 0.25}}
+	judged.Shape, judged.SolveSeconds, judged.Times = Shape{Variables: 7, Constraints: 2, Blocks: 3, Order: 12}, 1, []record.Timing{{Transport: 0.25}}
 	results, err := Load(folderOf(t, nil, judged, Unmeasured(MemoryLimit, "")))
 	must(t, err)
 	results.Variants[1].Grid = []GridValue{{"starts", "4"}, {"problem.shift", "-1"}, {"problem.name", "=a"}}

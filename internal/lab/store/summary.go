@@ -62,7 +62,7 @@ func counterCells(counters record.Counters, names []string) []string {
 		if value, has := counters[name]; has && slices.Contains(record.Counts, name) {
 			cells[i] = strconv.FormatFloat(float64(value), 'f', 0, 64)
 		} else if has {
-			cells[i] = cell(value)
+			cells[i] = value.Cell()
 		}
 	}
 	return cells
@@ -79,7 +79,7 @@ func transportCell(run *Run) string {
 	if !run.SolveSeconds.IsFinite() {
 		return ""
 	}
-	return cell(record.Number(run.Transport()))
+	return record.Number(run.Transport()).Cell()
 }
 
 func (r *Results) gridKeys() (keys []string) {
@@ -106,10 +106,6 @@ func gridCells(v *Variant, keys []string) []string {
 }
 
 func (r *Results) row(run *Run) []string {
-	var flags []string
-	for _, flag := range run.Flags {
-		flags = append(flags, string(flag))
-	}
 	message, _, _ := strings.Cut(run.Message, "\n") // a traceback is for result.json and the log
 	var reference, memory string
 	if known := run.Reference(); known != nil {
@@ -120,19 +116,11 @@ func (r *Results) row(run *Run) []string {
 	}
 	return []string{
 		safetext.Cell(run.Variant.Name), safetext.Cell(run.Problem.Collection), safetext.Cell(run.Problem.Name),
-		safetext.Cell(string(run.Status)), strconv.FormatBool(run.Solved), cell(run.Objective), cell(run.KKTError),
-		strconv.Itoa(run.OuterIterations), strconv.Itoa(run.NewtonSteps), cell(run.Seconds),
+		safetext.Cell(string(run.Status)), strconv.FormatBool(run.Solved), run.Objective.Cell(), run.KKTError.Cell(),
+		strconv.Itoa(run.OuterIterations), strconv.Itoa(run.NewtonSteps), run.Seconds.Cell(),
 		safetext.Cell(run.Method), strconv.Itoa(r.Limits.Threads), safetext.Cell(message), safetext.Cell(run.Folder),
 		strconv.Itoa(run.Starts), strconv.Itoa(run.Retries), strconv.Itoa(run.Repeat), strconv.FormatUint(run.Seed, 10),
-		strings.Join(flags, " "), reference, cell(run.SolveSeconds), cell(run.CPUSeconds), memory,
+		run.FlagList(), reference, run.SolveSeconds.Cell(), run.CPUSeconds.Cell(), memory,
 		safetext.Cell(strings.Join(run.SolverWarnings, ". ")),
 	}
-}
-
-// cell is empty for a number that is not finite.
-func cell(n record.Number) string {
-	if !n.IsFinite() {
-		return ""
-	}
-	return strconv.FormatFloat(float64(n), 'g', -1, 64)
 }

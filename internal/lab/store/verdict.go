@@ -1,9 +1,12 @@
 package store
 
 import (
+	"fmt"
 	"math"
+	"strings"
 
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/internal/command/record"
 )
 
 // Flag marks a run that deserves a look. It does not change whether the run is solved.
@@ -18,13 +21,16 @@ const (
 	ContradictsStatus   Flag = "contradicts_reference" // one of run and reference says optimal, infeasible or unbounded, and the other another of these
 )
 
+// FlagList joins the flags by spaces.
+func (run *Run) FlagList() string { return strings.Trim(fmt.Sprint(run.Flags), "[]") }
+
 // Judge sets the verdict on every run. Load calls it.
 func (r *Results) Judge() {
 	type instance struct {
 		problem *Problem
 		options string
 	}
-	instanceOf := func(run *Run) instance { return instance{run.Problem, joinOptions(run.Variant.ProblemOptions)} }
+	instanceOf := func(run *Run) instance { return instance{run.Problem, run.Variant.Form()} }
 	best, shapes := map[instance]*Run{}, map[instance]Shape{}
 	for i := range r.Runs {
 		run := &r.Runs[i]
@@ -107,7 +113,7 @@ func (run *Run) Reference() *Reference {
 // contradicts reports whether run and reference disagree on whether there is an optimum.
 func (run *Run) contradicts() bool {
 	known := run.Reference()
-	if run.Status == core.Infeasible || run.Status == core.Unbounded {
+	if record.DeniesOptimum(run.Status) {
 		return known != nil && run.Status != known.Status
 	}
 	return known != nil && run.Solved && known.Status != core.Optimal

@@ -43,15 +43,9 @@ func (o *Outcome) Write(dir string, terminal io.Writer) error {
 		err = ablation.WriteMarkdown(&page)
 	}
 	_, unprinted := fmt.Fprintf(terminal, "\n%s\n%s holds:\n%s", &plain, safetext.Line(filepath.Join(dir, variantFile)), variant)
-	text := func(text string) func(io.Writer) error {
-		return func(w io.Writer) error {
-			_, err := io.WriteString(w, text)
-			return err
-		}
-	}
 	return errors.Join(err, unprinted,
-		textfile.Write(filepath.Join(dir, variantFile), text(comment.String()+variant)),
-		textfile.Write(filepath.Join(dir, summaryFile), text(page.String())),
+		textfile.Write(filepath.Join(dir, variantFile), store.Holding(comment.String()+variant)),
+		textfile.Write(filepath.Join(dir, summaryFile), store.Holding(page.String())),
 		textfile.Write(filepath.Join(dir, ablationFile), ablation.WriteCSV),
 		textfile.Write(filepath.Join(dir, settingsFile), o.settingsTable().WriteCSV))
 }

@@ -59,7 +59,7 @@ func (m *model) run(field []*candidate, problems []int) error {
 				e := m.end(c.point, rand.New(rand.NewPCG(hash.Sum64(), m.seed<<32+uint64(problem))))
 				result := store.Result{NewtonSteps: int(e.steps * float64(100+300*(problem%7))), Objective: record.Number(e.objective)}
 				if e.late {
-					e.failed, result.Status, result.Seconds, result.Times = true, core.TimeLimit, 2, []store.ComponentTime{{Transport: 1}}
+					e.failed, result.Status, result.Seconds, result.Times = true, core.TimeLimit, 2, []record.Timing{{Transport: 1}}
 				}
 				c.trials[problem] = report.Trials{{{Variant: &store.Variant{}, Problem: &store.Problem{}, Result: result, Solved: !e.failed}}}
 				m.runs++

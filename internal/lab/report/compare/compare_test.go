@@ -28,7 +28,7 @@ func TestTheRule(t *testing.T) {
 	restated := func(run *store.Run) { run.Variant.ProblemOptions = map[string]string{"load": "2"} }
 	late := func(run *store.Run) { run.Status = core.TimeLimit }
 	transport := func(seconds float64) func(*store.Run) {
-		return func(run *store.Run) { run.Times = []store.ComponentTime{{Transport: seconds}} }
+		return func(run *store.Run) { run.Times = []record.Timing{{Transport: seconds}} }
 	}
 	for name, c := range map[string]struct {
 		a, b store.Run
