@@ -6,13 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/labrun-opt/labrun/internal/lab/report/compare"
 	"github.com/labrun-opt/labrun/internal/lab/report/stats"
 	"github.com/labrun-opt/labrun/internal/lab/store"
 )
-
-// significance is the level of the tests, which matches that of the intervals.
-const significance = 0.05
 
 // conclusion says who is best and whether that is significant, and then why. The best variant solves
 // most at the best value, and among equals has the lowest mean of the first cost.
@@ -32,9 +28,7 @@ func (sc *scope) conclusion() []string {
 	}
 	best, second := ranked[0], ranked[1]
 	first, next, p := titleOf(best), titleOf(second), sc.pairing(best, second, f.Cost)
-	solvedMore, solvedFewer := p.decided(compare.BySolving)
-	better, worse := p.decided(compare.ByValue)
-	wins, losses := solvedMore+better, solvedFewer+worse
+	wins, losses := p.answers()
 	chance, at := stats.SignTest(wins, losses), ""
 	if f.atBest[best] < sc.solvedBy(best) || f.atBest[second] < sc.solvedBy(second) {
 		at = " at the best value that any variant reached"
@@ -44,7 +38,7 @@ func (sc *scope) conclusion() []string {
 	by, significant := f.Name, p.ratio.High < 1 && wins >= losses
 	solves := fmt.Sprintf("Each of the two solves %d of %s%s.", f.atBest[best], all, at)
 	if f.atBest[best] > f.atBest[second] {
-		by, significant = "the problems solved", wins > losses && chance < significance
+		by, significant = "the problems solved", wins > losses && chance < stats.Significance
 		if sc.solvedBy(best) <= sc.solvedBy(second) {
 			by = "the values reached"
 		}

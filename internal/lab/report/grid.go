@@ -12,19 +12,11 @@ import (
 
 // gridCharts returns a heat map by each cost for each grid in which two parameters vary.
 func (sc *scope) gridCharts() (charts []chart) {
-	var groups []string
-	points := map[string][]*store.Variant{}
-	for _, v := range sc.rivals {
-		if points[v.Group] == nil {
-			groups = append(groups, v.Group)
-		}
-		points[v.Group] = append(points[v.Group], v)
-	}
 	for _, m := range sc.costs {
 		f := sc.fields[m.Name]
-		for _, group := range groups {
-			if axes := varying(points[group]); len(axes) == 2 && f.charge > 0 {
-				charts = append(charts, sc.gridChart(points[group], axes[0], axes[1], f))
+		for _, points := range groupBy(sc.rivals, func(v *store.Variant) string { return v.Group }) {
+			if axes := varying(points); len(axes) == 2 && f.charge > 0 {
+				charts = append(charts, sc.gridChart(points, axes[0], axes[1], f))
 			}
 		}
 	}

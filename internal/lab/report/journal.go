@@ -16,29 +16,27 @@ func (sc *scope) resultsTable() *table.Table {
 		"Bold marks the best value, and the least KKT error, steps and seconds among the runs that reached it. Repeats count by their median.",
 		"n", "m", "d", "variant", "objective", "error", "steps", "seconds")
 	t.Grouped, t.Keys, t.TextColumns = t.Keys+3, t.Keys+4, t.Keys+4
-	for _, p := range sc.members {
-		for _, in := range p.instances {
-			place, best := append(sc.place(p, in), in.size(sc.variants)...), sc.atBest(in, sc.variants)
-			var rows [][]table.Cell
-			var leading [4][]*table.Cell // by column
-			for _, v := range sc.variants {
-				if len(in.trials[v]) > 0 {
-					rows = append(rows, slices.Concat(place, []table.Cell{variantCell(v)}, in.trials[v].results()))
-				}
-				if best[v] {
-					for j := range leading {
-						leading[j] = append(leading[j], &rows[len(rows)-1][t.Keys+j])
-					}
+	for p, in := range sc.instances {
+		place, best := append(sc.place(p, in), in.size(sc.variants)...), sc.atBest(in, sc.variants)
+		var rows [][]table.Cell
+		var leading [4][]*table.Cell // by column
+		for _, v := range sc.variants {
+			if len(in.trials[v]) > 0 {
+				rows = append(rows, slices.Concat(place, []table.Cell{variantCell(v)}, in.trials[v].results()))
+			}
+			if best[v] {
+				for j := range leading {
+					leading[j] = append(leading[j], &rows[len(rows)-1][t.Keys+j])
 				}
 			}
-			if len(rows) > 1 {
-				embolden(leading[0])
-				for _, costs := range leading[1:] {
-					emboldenLeast(costs)
-				}
-			}
-			t.Rows = append(t.Rows, rows...)
 		}
+		if len(rows) > 1 {
+			embolden(leading[0])
+			for _, costs := range leading[1:] {
+				emboldenLeast(costs)
+			}
+		}
+		t.Rows = append(t.Rows, rows...)
 	}
 	return t
 }

@@ -19,17 +19,15 @@ func (sc *scope) outcomeTable(variants []*store.Variant) *table.Table {
 	}
 	for _, v := range variants {
 		runs, proofs, outcomes, flags := 0, 0, map[string]int{}, map[string]int{}
-		for _, p := range sc.members {
-			for _, in := range p.instances {
-				for _, run := range in.trials[v] {
-					runs++
-					outcomes[outcome(run)]++
-					if run.Proved() {
-						proofs++
-					}
-					for _, flag := range run.Flags {
-						flags[string(flag)]++
-					}
+		for _, in := range sc.instances {
+			for _, run := range in.trials[v] {
+				runs++
+				outcomes[outcome(run)]++
+				if run.Proved() {
+					proofs++
+				}
+				for _, flag := range run.Flags {
+					flags[string(flag)]++
 				}
 			}
 		}

@@ -230,10 +230,7 @@ func forScript(t *table.Table) scriptTable {
 	for i, row := range t.Rows {
 		out.Rows[i] = make([]any, len(row))
 		for j, cell := range row {
-			switch cell.Exact {
-			case "":
-				out.Rows[i][j] = cell.Shown
-			default:
+			if out.Rows[i][j] = cell.Shown; cell.Exact != "" {
 				out.Rows[i][j] = [2]any{cell.Shown, json.Number(cell.Exact)}
 			}
 		}

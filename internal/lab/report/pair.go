@@ -113,3 +113,10 @@ func pair(duels []duel, m compare.Cost, criteria store.Criteria) pairing {
 func (p pairing) decided(by compare.Ground) (wins, losses int) {
 	return p.outcomes[compare.Outcome{Order: -1, Ground: by}], p.outcomes[compare.Outcome{Order: 1, Ground: by}]
 }
+
+// answers counts the wins and losses that no cost decided.
+func (p pairing) answers() (better, worse int) {
+	solvedMore, solvedFewer := p.decided(compare.BySolving)
+	better, worse = p.decided(compare.ByValue)
+	return solvedMore + better, solvedFewer + worse
+}

@@ -76,12 +76,10 @@ func (s *study) describeError(run *store.Run) string {
 func (sc *scope) failuresTable() *table.Table {
 	t := sc.longTable("Why each run is not solved.", "variant", "reason")
 	t.TextColumns = len(t.Header)
-	for _, p := range sc.members {
-		for _, in := range p.instances {
-			for _, v := range sc.variants {
-				if run := in.trials[v].failure(); run != nil {
-					t.Add(append(sc.place(p, in), variantCell(v), table.Text(sc.reason(run, p)))...)
-				}
+	for p, in := range sc.instances {
+		for _, v := range sc.variants {
+			if run := in.trials[v].failure(); run != nil {
+				t.Add(append(sc.place(p, in), variantCell(v), table.Text(sc.reason(run, p)))...)
 			}
 		}
 	}

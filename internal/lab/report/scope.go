@@ -107,6 +107,17 @@ func (sc *scope) runs(yield func(*store.Run) bool) {
 	}
 }
 
+// instances yields all of the scope's, shared or not, with their problems.
+func (sc *scope) instances(yield func(*problem, instance) bool) {
+	for _, p := range sc.members {
+		for _, in := range p.instances {
+			if !yield(p, in) {
+				return
+			}
+		}
+	}
+}
+
 func (sc *scope) seeded() bool { return slices.ContainsFunc(sc.members, (*problem).seeded) }
 
 // noun is the word for an instance.

@@ -36,17 +36,9 @@ func newStudy(results *store.Results, options Options) (*study, error) {
 		return nil, BadOption{err}
 	}
 	s.scopes = []*scope{s.newScope("", s.problems)}
-	var names []string
-	collections := map[string][]*problem{}
-	for _, p := range s.problems {
-		if collections[p.Collection] == nil {
-			names = append(names, p.Collection)
-		}
-		collections[p.Collection] = append(collections[p.Collection], p)
-	}
-	for _, name := range names {
-		if len(names) > 1 {
-			s.scopes = append(s.scopes, s.newScope(name, collections[name]))
+	if collections := groupBy(s.problems, func(p *problem) string { return p.Collection }); len(collections) > 1 {
+		for _, members := range collections {
+			s.scopes = append(s.scopes, s.newScope(members[0].Collection, members))
 		}
 	}
 	s.chooseDrawn()
@@ -187,4 +179,17 @@ func pointers(variants []store.Variant) (all []*store.Variant) {
 		all = append(all, &variants[i])
 	}
 	return all
+}
+
+// groupBy keeps the order in which the keys first appear.
+func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
+	places := map[string]int{}
+	for _, item := range items {
+		at, seen := places[key(item)]
+		if !seen {
+			at, places[key(item)], groups = len(groups), len(groups), append(groups, nil)
+		}
+		groups[at] = append(groups[at], item)
+	}
+	return groups
 }

@@ -170,25 +170,23 @@ func (sc *scope) byProblem(t *table.Table, lead func(*problem) []table.Cell, sol
 		t.Labels[len(t.Header)] = labelOf(v)
 		t.Header = append(t.Header, v.Name)
 	}
-	for _, p := range sc.members {
-		for _, in := range p.instances {
-			cells, best := make([]table.Cell, len(sc.variants)), sc.atBest(in, sc.variants)
-			var leading []*table.Cell
-			for j, v := range sc.variants {
-				if trial := in.trials[v]; trial.solved() {
-					cells[j] = solved(trial, best[v])
-				} else if len(trial) > 0 {
-					cells[j] = table.Text(outcome(trial.failure()))
-				}
-				if best[v] {
-					leading = append(leading, &cells[j])
-				}
+	for p, in := range sc.instances {
+		cells, best := make([]table.Cell, len(sc.variants)), sc.atBest(in, sc.variants)
+		var leading []*table.Cell
+		for j, v := range sc.variants {
+			if trial := in.trials[v]; trial.solved() {
+				cells[j] = solved(trial, best[v])
+			} else if len(trial) > 0 {
+				cells[j] = table.Text(outcome(trial.failure()))
 			}
-			if len(cells) > 1 {
-				mark(leading)
+			if best[v] {
+				leading = append(leading, &cells[j])
 			}
-			t.Add(slices.Concat(sc.place(p, in), lead(p), cells)...)
 		}
+		if len(cells) > 1 {
+			mark(leading)
+		}
+		t.Add(slices.Concat(sc.place(p, in), lead(p), cells)...)
 	}
 	return t
 }

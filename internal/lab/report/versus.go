@@ -25,7 +25,6 @@ func Versus(own, other []Trials, cost compare.Cost, criteria store.Criteria) Bal
 		}
 	}
 	p := pair(duels, cost, criteria)
-	solvedMore, solvedFewer := p.decided(compare.BySolving)
-	better, worse := p.decided(compare.ByValue)
-	return Balance{Better: solvedMore + better, Worse: solvedFewer + worse, SameValue: p.ratios, Ratio: p.ratio}
+	better, worse := p.answers()
+	return Balance{Better: better, Worse: worse, SameValue: p.ratios, Ratio: p.ratio}
 }

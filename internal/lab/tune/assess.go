@@ -61,7 +61,7 @@ func (s *search) versus(own, other *candidate, problems []int) report.Balance {
 // lead is 1 if the first side of a balance is significantly better, -1 if the second is, and otherwise 0.
 // Answers come first, and a lower cost counts only for a side whose answers are at least as good.
 func lead(b report.Balance) int {
-	byAnswers := stats.SignTest(b.Better, b.Worse) < significance
+	byAnswers := stats.SignTest(b.Better, b.Worse) < stats.Significance
 	switch {
 	case b.Better >= b.Worse && (byAnswers || b.Ratio.High < 1):
 		return 1

@@ -14,9 +14,8 @@ import (
 )
 
 const (
-	significance = 0.05
-	firstTest    = stats.FewestForInterval // problems before any candidate is dropped
-	eliteCount   = 3
+	firstTest  = stats.FewestForInterval // problems before any candidate is dropped
+	eliteCount = 3
 	// A race has at least so many trials for each of its problems: enough for the base, the elites and as many others.
 	leastField = 2 * (1 + eliteCount)
 )

@@ -150,7 +150,7 @@ func TestNoiseIsNoGain(t *testing.T) {
 				gains++
 			}
 		}
-		if t.Logf("%s: %d false gains in %d tunings", name, gains, seeds); gains > significance*seeds {
+		if t.Logf("%s: %d false gains in %d tunings", name, gains, seeds); gains > stats.Significance*seeds {
 			t.Errorf("%s: that is above the level of the tests", name)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/labrun-opt/labrun/internal/lab/report/compare"
+	"github.com/labrun-opt/labrun/internal/lab/report/stats"
 	"github.com/labrun-opt/labrun/internal/lab/store"
 )
 
@@ -89,5 +90,5 @@ func (s standing) trails(other standing) bool {
 	}
 	mean, deviation := stat.MeanStdDev(gaps, nil)
 	n := float64(len(gaps))
-	return s.misses >= other.misses && mean > 0 && distuv.StudentsT{Sigma: 1, Nu: n - 1}.Survival(min(mean*math.Sqrt(n)/deviation, 1e6)) < significance/2
+	return s.misses >= other.misses && mean > 0 && distuv.StudentsT{Sigma: 1, Nu: n - 1}.Survival(min(mean*math.Sqrt(n)/deviation, 1e6)) < stats.Significance/2
 }

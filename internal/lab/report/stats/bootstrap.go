@@ -12,6 +12,9 @@ import (
 // FewestForInterval is the size below which a sample has too few distinct resamples to show its tails.
 const FewestForInterval = 5
 
+// Significance is the level of all tests and intervals.
+const Significance = 0.05
+
 const resamples = 2000
 
 // Estimate is a value with its 95% confidence interval. What cannot be estimated is NaN.
@@ -40,7 +43,7 @@ func MeanRatio(ratios []float64) Estimate {
 		means[i] /= n
 	}
 	slices.Sort(means)
-	tail := distuv.UnitNormal.CDF(math.Sqrt(n/(n-1)) * distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.025))
+	tail := distuv.UnitNormal.CDF(math.Sqrt(n/(n-1)) * distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(Significance/2))
 	e.Low = math.Exp(stat.Quantile(tail, stat.Empirical, means, nil))
 	e.High = math.Exp(stat.Quantile(1-tail, stat.Empirical, means, nil))
 	return e

@@ -148,7 +148,7 @@ func (t *Table) WriteMarkdown(w io.Writer) error {
 	for i, line := range t.aligned(markdownCell) {
 		fmt.Fprintf(&b, "| %s |\n", strings.Join(line, " | "))
 		if i == 0 {
-			fmt.Fprintf(&b, "|%s\n", t.perColumn(":--|", "--:|"))
+			fmt.Fprintf(&b, "|%s%s\n", strings.Repeat(":--|", t.TextColumns), strings.Repeat("--:|", len(t.Header)-t.TextColumns))
 		}
 	}
 	_, err := fmt.Fprintf(w, "%s\n%s\n", &b, safetext.Markdown(t.Caption))
@@ -161,8 +161,4 @@ func markdownCell(c Cell) string {
 		return "**" + text + "**"
 	}
 	return text
-}
-
-func (t *Table) perColumn(text, number string) string {
-	return strings.Repeat(text, t.TextColumns) + strings.Repeat(number, len(t.Header)-t.TextColumns)
 }
