@@ -1,6 +1,7 @@
 package observer
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -15,7 +16,8 @@ type Table struct {
 
 	output
 	maximize, nonlinear, scalarOnly bool
-	retries                         int // announced so far
+	retries                         int    // announced so far
+	own, running                    string // the run's method, and the other one that was last announced
 }
 
 var tableSpec = registry.Define(core.ObserverSlot, "table", "The iteration table.", func() core.Observer { return &Table{} })
@@ -31,14 +33,14 @@ func (t *Table) SetProblem(s problem.Structure) {
 	t.maximize, t.nonlinear, t.scalarOnly = s.Maximize, s.Class == problem.Nonlinear, len(s.Blocks) == 0
 }
 
+// SetMethod gives the name of the run's own method.
+func (t *Table) SetMethod(name string) { t.own = name }
+
 // Observe implements core.Observer.
 func (t *Table) Observe(events []core.Progress) error {
 	var rows []byte
 	for _, at := range events {
-		if at.Retries > t.retries {
-			rows = fmt.Appendf(rows, "retry %d: another attempt begins\n", at.Retries)
-		}
-		t.retries = at.Retries
+		rows = t.announce(rows, at)
 		if at.Final || t.Inner {
 			rows = t.appendRow(rows, at)
 		}
@@ -47,6 +49,19 @@ func (t *Table) Observe(events []core.Progress) error {
 		return t.write(nonlinearTableHeader, rows)
 	}
 	return t.write(tableHeader, rows)
+}
+
+// announce names the method of each retry, and that of a first attempt unless it is the run's own.
+func (t *Table) announce(rows []byte, at core.Progress) []byte {
+	name := cmp.Or(at.Method, t.own, "run's own")
+	switch {
+	case at.Retries > t.retries:
+		rows = fmt.Appendf(rows, "retry %d: the %s method begins\n", at.Retries, name)
+	case at.Method != t.running:
+		rows = fmt.Appendf(rows, "the %s method begins\n", name)
+	}
+	t.retries, t.running = at.Retries, at.Method
+	return rows
 }
 
 func (t *Table) appendRow(row []byte, at core.Progress) []byte {

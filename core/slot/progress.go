@@ -44,6 +44,8 @@ type Progress struct {
 	Subsolves                        int
 	// Recorded is what components have recorded so far; nil if nothing.
 	Recorded *Numbers
+	// Method names the other method that the recovery has called on; empty while the run's own is at work.
+	Method string
 }
 
 // Numbers holds the latest value of each name that a component has recorded, as SLOT.NAME.

@@ -44,7 +44,7 @@ func (r *Run) attempt(retry slot.Retry) {
 		return
 	}
 	method := r.pipe.Method
-	if retry.Method != "" {
+	if a.progress.Method = retry.Method; retry.Method != "" {
 		method = r.pipe.Alternatives[retry.Method]
 	}
 	if !slices.Contains(r.methods, retry.Method) {

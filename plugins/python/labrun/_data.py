@@ -217,6 +217,8 @@ class Progress:
     subsolves: int = 0
     recorded: dict[str, float] | None = None
     """recorded is what components have recorded so far; None if nothing."""
+    method: str = ""
+    """method names the other method that the recovery has called on; empty while the run's own is at work."""
 
 
 @dataclass
