@@ -3,7 +3,6 @@ package penalty
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -40,7 +39,7 @@ func (s *Spectral) Expand(blocks []core.Penalized, order int, phi core.ScalarPen
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(values.Value, func(v float64) bool { return math.IsNaN(v - v) }) {
+	if !linalg.Finite(values.Value...) {
 		return []core.Expansion{{Value: math.Inf(1)}}, nil
 	}
 	expansions, from := make([]core.Expansion, len(blocks)), 0

@@ -14,7 +14,9 @@ type Measure struct {
 	Gradient   float64 // the Euclidean norm of the Lagrangian's gradient
 	Slackness  float64 // max |w_i g_i|
 	Violation  float64
-	Reach      float64 // a bound on the problem's Shortfall; zero for a linear SDP, whose gap covers that
+
+	// Deprecated: Reach is always zero. The verdict measures the shortfall itself.
+	Reach float64
 }
 
 // Measure computes the errors that need no eigenvalue, by the judge's formulas.
@@ -39,9 +41,6 @@ func (m *Model) Measure(p *Point, w BlockDiag, residual []float64) Measure {
 	if !m.Source.IsLinearSDP() {
 		at.Errors.Stationarity = linalg.NormInf(residual) / m.GradientScale()
 		at.Errors.Complementarity = magnitude / size
-		for i, slope := range residual {
-			at.Reach += math.Abs(slope*p.X[i]) / size
-		}
 		return at
 	}
 	gap := slack + linalg.Dot(p.X, residual)

@@ -68,6 +68,9 @@ func each(values []float64, op operation, units []float64) []float64 {
 	return values
 }
 
+// Congruent returns diag(d)·a·diag(d), with values of its own.
+func Congruent(a linalg.Sym, d []float64) linalg.Sym { return congruent(a, times, d) }
+
 // congruent applies the units to both the rows and the columns.
 func congruent(a linalg.Sym, op operation, units []float64) linalg.Sym {
 	a.Val = slices.Clone(a.Val)
@@ -92,9 +95,6 @@ func congruent(a linalg.Sym, op operation, units []float64) linalg.Sym {
 
 // Apply returns the problem in these units.
 func (u *Units) Apply(given *problem.Checked) (*problem.Checked, error) {
-	if u == nil {
-		return given, nil
-	}
 	return problem.Check(balanced{given, u})
 }
 
@@ -126,7 +126,7 @@ func (p balanced) Structure() (problem.Structure, error) {
 			}
 			b.Const = linalg.SparseSym(b.Const.N, entries)
 		}
-		b.Const, b.Linear.Val = congruent(b.Const, times, d), p.derivatives(b.Linear, d)
+		b.Const, b.Linear.Val = Congruent(b.Const, d), p.derivatives(b.Linear, d)
 		scale(&b.Bound, d[0]*d[0])
 	}
 	return s, nil
@@ -146,7 +146,7 @@ func (p balanced) nonlinear(matrices []linalg.Sym) []linalg.Sym {
 	matrices = slices.Clone(matrices)
 	for k, b := range p.given.Blocks {
 		if !b.IsAffine() {
-			matrices[k] = congruent(matrices[k], times, p.Block[k])
+			matrices[k] = Congruent(matrices[k], p.Block[k])
 		}
 	}
 	return matrices
@@ -187,5 +187,5 @@ func (p balanced) Hessian(x []float64, w problem.Weights) (_ []float64, err erro
 	if h.Val, err = p.given.Hessian(p.point(x), w); err != nil {
 		return nil, err
 	}
-	return congruent(h, times, p.Variable).Val, nil
+	return Congruent(h, p.Variable).Val, nil
 }

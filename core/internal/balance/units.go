@@ -26,20 +26,17 @@ const Tolerated = 3e4
 
 // Find returns powers of two as the units of a problem, or nil if its data lie within the spread.
 func Find(s problem.Structure, gradients problem.Gradients, spread float64) *Units {
-	if rows := numberRows(s); isBalanced(coefficients(s, gradients, rows), rows, spread, s.Class == problem.Linear) {
+	n, rows := len(s.Start), numberRows(s)
+	data := coefficients(s, gradients, rows)
+	if isBalanced(data, rows, spread, s.Class == problem.Linear) {
 		return nil
 	}
-	return unitsOf(s, gradients)
-}
-
-func unitsOf(c problem.Structure, gradients problem.Gradients) *Units {
-	n, rows := len(c.Start), numberRows(c)
 	var terms []term
-	for at, value := range coefficients(c, gradients, rows) {
+	for at, value := range data {
 		terms = append(terms, term{at, float32(math.Log2(value))})
 	}
-	for i, v := range c.Start { // slopes at one point say little about a curved function, and a start says how large a variable is
-		if c.Class == problem.Nonlinear && v != 0 && linalg.Finite(v) {
+	for i, v := range s.Start { // slopes at one point say little about a curved function, and a start says how large a variable is
+		if s.Class == problem.Nonlinear && v != 0 && linalg.Finite(v) {
 			terms = append(terms, term{place{variable: int32(1 + i)}, float32(-math.Log2(math.Abs(v)))})
 		}
 	}
@@ -48,10 +45,10 @@ func unitsOf(c problem.Structure, gradients problem.Gradients) *Units {
 	for i := range n {
 		units.Variable = append(units.Variable, power(u[1+i]))
 	}
-	for j := range c.G {
+	for j := range s.G {
 		units.Constraint = append(units.Constraint, power(u[1+n+j]))
 	}
-	for k, b := range c.Blocks {
+	for k, b := range s.Blocks {
 		diagonal := make([]float64, b.Const.N)
 		for r := range diagonal {
 			diagonal[r] = power(u[rows.of(k, int32(r))] / 2)

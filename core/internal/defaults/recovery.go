@@ -19,7 +19,7 @@ type ladder struct {
 	Displacement float64 `toml:"displacement" range:"(0,inf)" doc:"The third moves each variable by up to this times 1 + |x|."`
 
 	finished bool
-	better   []float64 // the end of the last way down from a saddle point
+	better   []float64 // the end of the last descent path from a saddle point
 	before   int       // the attempts that are no rungs: those up to then, and those in other units
 }
 

@@ -6,7 +6,7 @@ import (
 	"github.com/labrun-opt/labrun/core/slot"
 )
 
-// coldMargin is the usual one: a barrier leaves a point close to its wall only slowly.
+// coldMargin is the usual one: a barrier leaves a point close to its bound only slowly.
 const coldMargin = 1e-2
 
 type given struct {

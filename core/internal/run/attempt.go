@@ -19,14 +19,14 @@ import (
 type attempt struct {
 	seal.Seal
 	*log
-	run     *Run
-	direct  host.Direct
-	inquiry *verdict.Inquiry
-	halt    verdict.Cause // why the method was last told to stop
-	retry   slot.Retry
-	strain  strain
-	tempted bool // some point was a solution by the method's own errors
-	before  int  // the steps of the run when it began
+	run       *Run
+	direct    host.Direct
+	inquiry   *verdict.Inquiry
+	halt      verdict.Cause // why the method was last told to stop
+	retry     slot.Retry
+	growth    multiplierGrowth
+	converged bool // some point was a solution by the method's own errors
+	before    int  // the steps of the run when it began
 
 	start problem.Solution // in the terms of the model's problem
 
@@ -38,7 +38,7 @@ type attempt struct {
 // attempt scales the problem, runs the method, and takes its best point back to the units of the run.
 func (r *Run) attempt(retry slot.Retry) {
 	a := &attempt{log: r.log, run: r, retry: retry, before: r.log.progress.Steps}
-	start, err := a.prepare(retry)
+	start, err := a.prepare()
 	if err != nil {
 		r.fail(err)
 		return
@@ -63,7 +63,7 @@ func (r *Run) attempt(retry slot.Retry) {
 		return
 	}
 	if r.best.Solution, err = a.best(); err == nil && r.cause.IsOpen() && !r.evidence.HasRay() {
-		err = r.hearBest()
+		err = r.verifyBest()
 	}
 	if err != nil && r.err == nil {
 		r.fail(err)
@@ -71,8 +71,9 @@ func (r *Run) attempt(retry slot.Retry) {
 }
 
 // prepare builds the host in the units that the scaling chooses, and returns the start in them.
-func (a *attempt) prepare(retry slot.Retry) (start slot.Attempt, err error) {
-	r, from, limit := a.run, retry.Start, a.run.wishes.GradientLimit
+func (a *attempt) prepare() (start slot.Attempt, err error) {
+	r, retry := a.run, a.retry
+	from, limit := retry.Start, r.wishes.GradientLimit
 	if len(from.X) == 0 {
 		from = r.start
 	}
@@ -121,8 +122,8 @@ func (a *attempt) runMethod(method slot.Method, start slot.Attempt) (_ slot.Endi
 	return method.Run(newPlainHost(a, start.X), start)
 }
 
-// patiently lets the referee finish what the method has asked of it, as the verdict builds on that. It returns what to Allow afterwards.
-func (a *attempt) patiently() limits.Patience { return a.run.scope.Allow(limits.ForVerdict) }
+// allowVerdict lets the referee finish what the method has asked of it, as the verdict builds on that. It returns what to Allow afterwards.
+func (a *attempt) allowVerdict() limits.Patience { return a.run.scope.Allow(limits.ForVerdict) }
 
 func (a *attempt) Err() error {
 	if a.retry.MaxSteps > 0 && a.progress.Steps-a.before >= a.retry.MaxSteps {
@@ -174,12 +175,12 @@ func (a *attempt) describe(f float64, at form.Measure) {
 }
 
 func (a *attempt) Examine(p *form.Point, w form.BlockDiag, residual, d []float64) (bool, error) {
-	defer a.run.scope.Allow(a.patiently())
+	defer a.run.scope.Allow(a.allowVerdict())
 	return a.haltFor(a.inquiry.Examine(p, w, residual, d))
 }
 
 func (a *attempt) Suspect(p *form.Point, w form.BlockDiag) (bool, error) {
-	defer a.run.scope.Allow(a.patiently())
+	defer a.run.scope.Allow(a.allowVerdict())
 	return a.haltFor(a.inquiry.Suspect(p, w))
 }
 

@@ -34,15 +34,16 @@ func (f feasible) beats(best feasible) bool {
 	return best.X == nil || f.strict && !best.strict || f.strict == best.strict && f.objective < best.objective
 }
 
-// consider keeps a point of the plain model that no method has offered, such as the start, if it is the best feasible one.
-func (r *Run) consider(p *form.Point) {
-	m := r.plain
-	if m.IsAffine() || !(m.Violation(p) <= verdict.OptimalError) {
-		return
+// consider keeps a point that no method has offered, such as the start, if it is the best feasible one. It returns the error of admit.
+func (r *Run) consider(x []float64) error {
+	p, err := r.admit(x)
+	if err != nil || r.plain.IsAffine() || !(r.plain.Violation(p) <= verdict.OptimalError) {
+		return err
 	}
 	if now := (feasible{problem.Solution{X: p.X}, p.F, p.C.IsDefinite(-1)}); now.beats(r.feasible) {
 		r.feasible = now
 	}
+	return nil
 }
 
 // prefersFeasible reports whether the best feasible point is of more use than that of the least error, which has the given status.

@@ -20,22 +20,22 @@ func toleranceOf(stop slot.StoppingTest) float64 {
 }
 
 func (a *attempt) Offer(p *form.Point, w form.BlockDiag, at form.Measure) (stop bool, err error) {
-	return a.offer(at, func(hearBelow float64) (bool, error) { return a.weigh(p, w, at, hearBelow) })
+	return a.offer(at, func(verifyBelow float64) (bool, error) { return a.weigh(p, w, at, verifyBelow) })
 }
 
 // offer applies the stopping test to a point with the given errors of its own. weigh is as the method of that name.
-func (a *attempt) offer(at form.Measure, weigh func(hearBelow float64) (heard bool, err error)) (stop bool, err error) {
-	defer a.run.scope.Allow(a.patiently())
-	// The referee's errors cost about as much as a step, so it hears only a point that may end the run or replace one that it has heard.
-	own, hearBelow := at.Errors.Worst(), usualTolerance
+func (a *attempt) offer(at form.Measure, weigh func(verifyBelow float64) (verified bool, err error)) (stop bool, err error) {
+	defer a.run.scope.Allow(a.allowVerdict())
+	// The referee's errors cost about as much as a step, so it verifies only a point that may end the run or replace one that it has verified.
+	own, verifyBelow := at.Errors.Worst(), usualTolerance
 	if a.run.tolerance > usualTolerance {
-		hearBelow = 10 * a.run.tolerance
+		verifyBelow = 10 * a.run.tolerance
 	}
-	if a.run.best.heard {
-		hearBelow = max(hearBelow, a.run.best.error)
+	if a.run.best.verified {
+		verifyBelow = max(verifyBelow, a.run.best.error)
 	}
-	a.tempted = a.tempted || own <= verdict.OptimalError
-	heard, err := weigh(hearBelow)
+	a.converged = a.converged || own <= verdict.OptimalError
+	verified, err := weigh(verifyBelow)
 	if err != nil {
 		return false, err
 	}
@@ -43,10 +43,10 @@ func (a *attempt) offer(at form.Measure, weigh func(hearBelow float64) (heard bo
 	if a.inquiry.IgnoresObjective() {
 		stop, reason = a.progress.Errors.Feasibility <= verdict.RayFeasibility, verdict.FoundFeasible
 	} else if stop, err = a.direct.Components.Stop.Stop(a.progress); stop && err == nil {
-		if !heard && own <= verdict.OptimalError {
-			heard, err = weigh(math.Inf(1))
+		if !verified && own <= verdict.OptimalError {
+			verified, err = weigh(math.Inf(1))
 		}
-		stop = a.mayStop(own, heard)
+		stop = a.mayStop(own, verified)
 	}
 	if !stop && a.retry.UntilFeasible && a.run.feasible.strict {
 		stop, reason = true, verdict.FoundFeasible
@@ -58,16 +58,16 @@ func (a *attempt) offer(at form.Measure, weigh func(hearBelow float64) (heard bo
 }
 
 // mayStop overrules a stopping test that is content with what only looked like a solution, at this point or an earlier one.
-func (a *attempt) mayStop(own float64, heard bool) bool {
+func (a *attempt) mayStop(own float64, verified bool) bool {
 	const near = verdict.OptimalError / 2
 	best := a.run.best
 	switch {
-	case heard && a.progress.Errors.Worst() <= near, !a.tempted:
+	case verified && a.progress.Errors.Worst() <= near, !a.converged:
 		return true
-	case heard:
+	case verified:
 		return a.progress.Errors.Worst() <= own && own <= verdict.OptimalError
 	}
-	return best.heard && best.error <= near || !best.heard && a.hasSolution()
+	return best.verified && best.error <= near || !best.verified && a.hasSolution()
 }
 
 func (a *attempt) hasSolution() bool {
@@ -78,40 +78,40 @@ func (a *attempt) hasSolution() bool {
 	return err == nil && a.run.evidence.LeavesNoWish(s)
 }
 
-// weigh describes a point, with the referee's errors if its own are below hearBelow, and keeps it if it is the best.
-func (a *attempt) weigh(p *form.Point, w form.BlockDiag, own form.Measure, hearBelow float64) (heard bool, err error) {
-	at, heard, err := a.inquiry.Tighten(p, w, own, hearBelow)
+// weigh describes a point, with the referee's errors if its own are below verifyBelow, and keeps it if it is the best.
+func (a *attempt) weigh(p *form.Point, w form.BlockDiag, own form.Measure, verifyBelow float64) (verified bool, err error) {
+	at, verified, err := a.inquiry.Tighten(p, w, own, verifyBelow)
 	if err != nil {
 		return false, err
 	}
-	if best := &a.run.best; a.rank(p.F, own, at, heard) {
+	if best := &a.run.best; a.rank(p.F, own, at, verified) {
 		a.keep(p.X, w)
-		best.strained = a.strain.isRising(w, best.own) || best.strained
+		best.diverging = a.growth.isRising(w, best.own) || best.diverging
 	}
-	return heard, a.keepIfFeasible(p, w, at)
+	return verified, a.keepIfFeasible(p, w, at)
 }
 
 // rank describes a point with the objective f and the tightened errors at, and reports whether it is the new best.
-func (a *attempt) rank(f float64, own, at form.Measure, heard bool) bool {
+func (a *attempt) rank(f float64, own, at form.Measure, verified bool) bool {
 	best, worst := &a.run.best, at.Errors.Worst()
 	if a.describe(f, at); a.inquiry.IgnoresObjective() {
 		worst = at.Errors.Feasibility
-	} else if heard {
+	} else if verified {
 		ample := a.run.tolerance
 		if ample == usualTolerance { // which has room to spare
 			ample = verdict.OptimalError / 3
 		}
 		a.progress.Errors = a.inquiry.Aim(own.Errors, ample)
 	}
-	isBest := worst < best.error || heard && !best.heard
+	isBest := worst < best.error || verified && !best.verified
 	if isBest {
-		best.error, best.own, best.heard = worst, own.Errors.Worst(), heard
+		best.error, best.own, best.verified = worst, own.Errors.Worst(), verified
 	}
 	return isBest
 }
 
 func (a *attempt) Fallback(x []float64, w form.BlockDiag) {
-	defer a.run.scope.Allow(a.patiently())
+	defer a.run.scope.Allow(a.allowVerdict())
 	if math.IsInf(a.BestError(), 1) {
 		a.keep(x, w)
 	}

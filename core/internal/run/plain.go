@@ -9,6 +9,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/host"
 	"github.com/labrun-opt/labrun/core/host/form"
+	"github.com/labrun-opt/labrun/core/internal/balance"
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/slot"
@@ -154,17 +155,11 @@ func (h *plainHost) Hessian(w slot.Parts) (slot.Hessian, error) {
 		return slot.Hessian{}, err
 	}
 	hessian, err := h.direct.System.Hessian(at.X, form.BlockDiag(w))
-	a := hessian.Matrix.Clone()
-	if hessian.Matrix = a; a.IsDense() {
-		linalg.MirrorLower(a.Matrix())
+	if hessian.Matrix = hessian.Matrix.Clone(); h.free != nil {
+		hessian.Matrix = balance.Congruent(hessian.Matrix, h.free)
 	}
-	for j := 0; h.free != nil && j < a.N; j++ {
-		for i := 0; a.IsDense() && i < a.N; i++ {
-			a.Val[j*a.N+i] *= h.free[i] * h.free[j]
-		}
-		for at := 0; !a.IsDense() && at < int(a.Ptr[j+1]-a.Ptr[j]); at++ {
-			a.Val[int(a.Ptr[j])+at] *= h.free[a.Row[int(a.Ptr[j])+at]] * h.free[j]
-		}
+	if hessian.Matrix.IsDense() {
+		linalg.MirrorLower(hessian.Matrix.Matrix())
 	}
 	return hessian, err
 }
@@ -216,17 +211,11 @@ func (h *plainHost) Step(length float64) error {
 		h.BeginIteration()
 	}
 	h.stepped = true
-	h.progress.Objective = h.objective()
+	if h.at != nil {
+		h.progress.Objective = h.at.F / h.model.Scale()
+	}
 	h.CountStep(length)
 	return h.Err()
-}
-
-// objective is f at the point of the derivatives.
-func (h *plainHost) objective() float64 {
-	if h.at == nil {
-		return h.progress.Objective
-	}
-	return h.at.F / h.model.Scale()
 }
 
 // Offer passes over a point that is not finite: the method may yet recover.

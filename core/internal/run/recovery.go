@@ -24,8 +24,8 @@ type candidate struct {
 	problem.Solution
 	error       float64
 	own, strict float64 // in the method's units, and by the referee once its attempt has ended
-	heard       bool    // the error is the larger of the two
-	strained    bool    // the multipliers of some attempt grew as its error fell
+	verified    bool    // the error is the larger of the two
+	diverging   bool    // the multipliers of some attempt grew as its error fell
 }
 
 func (h *history) solved() bool { return h.best.error <= verdict.OptimalError }
@@ -106,9 +106,7 @@ func (r *Run) doubtInfeasibility() (slot.Retry, error) {
 	if feasible == nil {
 		return slot.Retry{}, err
 	}
-	if p, refused := r.admit(feasible); refused == nil {
-		r.consider(p)
-	}
+	_ = r.consider(feasible) // the recovery hears of it even if no attempt can begin there
 	return r.consult(feasible)
 }
 
@@ -143,7 +141,7 @@ func (r *Run) Attempt(retry slot.Retry) {
 		r.best.error = math.Inf(1)
 	}
 	if retry.Rescale {
-		r.rescaledAt, r.best.error, r.best.heard = r.best.strict, max(r.best.error, r.best.strict), true
+		r.rescaledAt, r.best.error, r.best.verified = r.best.strict, max(r.best.error, r.best.strict), true
 	}
 	r.attempt(retry)
 	if r.attempts++; r.first == (verdict.Cause{}) && r.cause != verdict.FoundFeasible && (retry.Method == "" || r.log.progress.Steps > steps) {

@@ -16,6 +16,7 @@ import (
 	"github.com/labrun-opt/labrun/core/internal/guard"
 	"github.com/labrun-opt/labrun/core/internal/panics"
 	"github.com/labrun-opt/labrun/core/internal/verdict"
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/slot"
 	"github.com/labrun-opt/labrun/internal/limits"
@@ -96,7 +97,7 @@ func New(ctx context.Context, p problem.Problem, pipe slot.Pipeline, start probl
 	if start.X == nil {
 		start.X = r.given.Start
 	}
-	if i := slices.IndexFunc(start.X, func(v float64) bool { return math.IsNaN(v - v) }); i >= 0 {
+	if i := slices.IndexFunc(start.X, func(v float64) bool { return !linalg.Finite(v) }); i >= 0 {
 		return nil, fmt.Errorf("variable %d starts at %g", i, start.X[i])
 	}
 	r.presolved, r.start = r.given, start
@@ -123,11 +124,7 @@ func (r *Run) Start() (err error) {
 	}
 	r.start = r.withinDomain(r.inside(clone(first)))
 	r.best.Solution = problem.Solution{X: r.start.X}
-	p, err := r.admit(r.start.X)
-	if err == nil {
-		r.consider(p)
-	}
-	return r.explainRefusal(err)
+	return r.explainRefusal(r.consider(r.start.X))
 }
 
 func (r *Run) inside(s problem.Solution) problem.Solution {

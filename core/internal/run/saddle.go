@@ -10,20 +10,20 @@ import (
 // descents is what the tests for saddle points have found.
 type descents struct {
 	count    int
-	lowest   float64   // the objective at the end of the last way down, in the sense of minimisation
+	lowest   float64   // the objective at the end of the last descent path, in the sense of minimisation
 	untaken  []float64 // that point, until the recovery has seen it
 	untested bool      // the last test could not be made
-	passed   candidate // the last solution that has no way down
+	passed   candidate // the last solution that has no descent path
 }
 
-// More ways down than this, one after another, are those of an endless valley.
+// More descent paths than this, one after another, are those of an endless valley.
 const mostDescents = 50
 
 // consultAfterTest tests a solution, or what is one in the method's units, before the recovery sees it.
 // A near solution is tested once the recovery has given up.
 func (r *Run) consultAfterTest() (slot.Retry, error) {
 	if r.solved() || r.failed() && r.best.isWithin(verdict.OptimalError) {
-		if err := r.seekWayDown(); err != nil {
+		if err := r.testForSaddle(); err != nil {
 			return slot.Retry{}, err
 		}
 	}
@@ -31,7 +31,7 @@ func (r *Run) consultAfterTest() (slot.Retry, error) {
 	if retry.Again || err != nil || !r.failed() || !r.best.isWithin(verdict.InaccurateError) {
 		return retry, err
 	}
-	if err := r.seekWayDown(); err != nil || r.descents.untaken == nil {
+	if err := r.testForSaddle(); err != nil || r.descents.untaken == nil {
 		return slot.Retry{}, err
 	}
 	return r.consult(nil)
@@ -41,9 +41,9 @@ func (c candidate) isWithin(tolerance float64) bool {
 	return !math.IsInf(c.error, 1) && min(c.error, c.own) <= tolerance
 }
 
-// seekWayDown makes the problem count as unsolved if the best point has one. The recovery
+// testForSaddle makes the problem count as unsolved if the best point has a descent path. The recovery
 // hears of it only if it leads lower than all before, so that a run cannot go in circles.
-func (r *Run) seekWayDown() error {
+func (r *Run) testForSaddle() error {
 	found, err := r.evidence.WayDown(r.ctx, r.presolved, r.best.Solution)
 	d := &r.descents
 	if d.untested = found.Untested != nil; found.Better == nil {
@@ -55,9 +55,7 @@ func (r *Run) seekWayDown() error {
 	unknown := math.Inf(1)
 	r.best, r.rescaledAt = candidate{Solution: r.best.Solution, error: unknown, own: unknown, strict: unknown}, unknown
 	r.cause, r.first = verdict.AtSaddle, verdict.AtSaddle
-	if p, refused := r.admit(found.Better); refused == nil {
-		r.consider(p)
-	}
+	_ = r.consider(found.Better) // the recovery hears of it even if no attempt can begin there
 	if objective := r.presolved.Sense() * found.Objective; d.count == 0 || objective < d.lowest && d.count < mostDescents {
 		d.count, d.lowest, d.untaken = d.count+1, objective, found.Better
 	}

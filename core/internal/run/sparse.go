@@ -23,17 +23,17 @@ func (a *attempt) OfferSolution(s problem.Solution, own form.Measure) (stop bool
 		return false, err
 	}
 	solution := sync.OnceValues(func() (problem.Solution, error) { return a.inquiry.Unscaled(s, false) })
-	return a.offer(own, func(hearBelow float64) (bool, error) {
-		at, heard, err := a.inquiry.TightenSolution(solution, own, hearBelow)
-		if err == nil && a.rank(p.F, own, at, heard) {
+	return a.offer(own, func(verifyBelow float64) (bool, error) {
+		at, verified, err := a.inquiry.TightenSolution(solution, own, verifyBelow)
+		if err == nil && a.rank(p.F, own, at, verified) {
 			a.best = solution
 		}
-		return heard, err
+		return verified, err
 	})
 }
 
 func (a *attempt) ExamineSolution(s problem.Solution, d []float64) (stop bool, err error) {
-	defer a.run.scope.Allow(a.patiently())
+	defer a.run.scope.Allow(a.allowVerdict())
 	if s.HasMultipliers() {
 		s, err = a.accept(s)
 	}

@@ -45,13 +45,13 @@ func (r *Run) scaledModel(start problem.Solution, gradientLimit float64, around 
 	return m, units, err
 }
 
-// hearBest lets the referee measure the best point, as the method's units can make it look better or worse than it is.
-func (r *Run) hearBest() error {
+// verifyBest lets the referee measure the best point, as the method's units can make it look better or worse than it is.
+func (r *Run) verifyBest() error {
 	strict, err := r.evidence.Error(r.best.Solution)
 	if r.best.strict = strict; strict <= verdict.OptimalError {
 		r.best.error = strict
 	} else if r.solved() {
-		r.best.error, r.best.heard = strict, true
+		r.best.error, r.best.verified = strict, true
 	}
 	return err
 }
@@ -65,7 +65,7 @@ func (r *Run) isMisscaled() bool {
 		return false
 	}
 	if r.presolved.Class == problem.Nonlinear {
-		return best.strained || min(best.own, best.strict) <= verdict.InaccurateError
+		return best.diverging || min(best.own, best.strict) <= verdict.InaccurateError
 	}
 	return !r.cause.IsLimit() || max(best.own/best.strict, best.strict/best.own) > leastGain*leastGain
 }

@@ -22,7 +22,6 @@ type path struct {
 	slot.Host
 	*Method
 	inK   []bool
-	hasY  bool
 	order float64 // of all inequalities together
 
 	at         *iterate
@@ -35,13 +34,14 @@ type path struct {
 	shifts
 }
 
+func (p *path) hasY() bool { return slices.Contains(p.inK, false) }
+
 // Run implements slot.Method. It uses only what a plugin can.
 func (m *Method) Run(h slot.Host, start slot.Attempt) (end slot.Ending, err error) {
 	p := &path{Host: h, Method: m, radius: m.Radius / 2, strength: cmp.Or(start.Remedy.Penalty, 1), shifts: shifts{last: slot.DefaultRegularization()}}
 	if p.inK, _, err = split.Find(h, start.X); err != nil {
 		return "", err
 	}
-	p.hasY = slices.Contains(p.inK, false)
 	if err := p.relax(start.X); err != nil {
 		return "", err
 	}
@@ -124,7 +124,7 @@ func (p *path) advance(s step) (moved bool, err error) {
 	}
 	p.at.w.Equality = s.w.Equality
 	now, shorter := p.merit(p.at), 2.0/3
-	if p.hasY { // each trial costs a solve
+	if p.hasY() { // each trial costs a solve
 		shorter = 1.0 / 3
 	}
 	for length := 1.0; length > shortest; length *= shorter {

@@ -61,7 +61,7 @@ func (p *path) try(s step, share float64, like, relaxation parts, ceiling float6
 	}
 	at.z = inside(at.c, like)
 	at.w = p.central(at.z, s.w.Equality)
-	if !p.hasY {
+	if !p.hasY() {
 		return p.settle(at, relaxation, ceiling, projections)
 	}
 	return p.settle(at, relaxation, ceiling, p.MaxSettle)
@@ -80,14 +80,14 @@ func (p *path) resettle(from *iterate, relaxation parts) (settled bool, err erro
 // takes too many steps, or φ stays above the ceiling. k moves only as far as equalities that y cannot meet demand.
 func (p *path) settle(at *iterate, relaxation parts, ceiling float64, steps int) (*iterate, error) {
 	tolerance := max(1e-10*(1+linalg.NormInf(at.x)), 1e-4*linalg.NormInf(at.c.Equality))
-	centred, exact, jammed := !p.hasY, false, 0
+	centred, exact, jammed := !p.hasY(), false, 0
 	for ; ; steps-- {
 		merit := p.merit(at)
-		if onEqualities := linalg.NormInf(at.c.Equality) <= tolerance; onEqualities && (exact && merit < math.Inf(1) || !p.hasY) {
+		if onEqualities := linalg.NormInf(at.c.Equality) <= tolerance; onEqualities && (exact && merit < math.Inf(1) || !p.hasY()) {
 			if centred && !(merit < ceiling) {
 				return nil, nil
 			}
-			if at.z = at.c; !p.hasY {
+			if at.z = at.c; !p.hasY() {
 				at.w = p.central(at.c, at.w.Equality)
 			}
 			if centred {
@@ -112,14 +112,14 @@ func (p *path) settle(at *iterate, relaxation parts, ceiling float64, steps int)
 			return nil, err
 		}
 		next.z, next.w = plus(at.z, primal, s.dz), plus(scaled(1-dual, at.w), dual, s.w)
-		if s.size > 1e-6 || !p.hasY { // these are the forces that hold k
+		if s.size > 1e-6 || !p.hasY() { // these are the forces that hold k
 			copy(next.w.Equality, at.w.Equality)
 		}
 		if jammed++; primal > jam {
 			jammed = 0
 		}
 		at, exact = next, exact || primal == 1
-		centred = !p.hasY || min(primal, dual) == 1 && s.decrement < settled*p.mu
+		centred = !p.hasY() || min(primal, dual) == 1 && s.decrement < settled*p.mu
 	}
 }
 

@@ -53,7 +53,7 @@ const (
 	predictorShare = 0.9   // of the way to a pole: F is steep beyond
 	leastSpread    = 1e-16 // U's least eigenvalue as a share of its trace, below which rounding makes it indefinite
 
-	wallMargin   = 1e-2 // times the error of a warm start: its distance from a strict bound, which a barrier leaves only slowly
+	boundMargin  = 1e-2 // times the error of a warm start: its distance from a strict bound, which a barrier leaves only slowly
 	poleMargin   = 2    // a first penalty puts the pole this many times as far out as the start
 	mostDoubling = 100  // of a first penalty; F is undefined for another reason if that is not enough
 	backOffShare = 0.25 // of the way back to the old penalty in each try, so that most of the decrease is kept

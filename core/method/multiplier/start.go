@@ -54,7 +54,7 @@ func (f *lagrangian) beginWarm() (solved bool, err error) {
 	f.params.Barrier *= distance
 	copy(f.at.v, f.u.Equality)
 	given := f.at.X
-	if f.at.Point, err = f.StartAt(f.Model.Source.Inside(given, wallMargin*distance)); err != nil {
+	if f.at.Point, err = f.StartAt(f.Model.Source.Inside(given, boundMargin*distance)); err != nil {
 		// The move away from one strict bound has crossed another, or left the domain.
 		if f.at.Point, err = f.StartAt(given); err != nil {
 			return false, err
