@@ -19,7 +19,8 @@ func mappable() Memory {
 }
 
 // leftOf allows for what is mapped beside the heap: the runtime reserves far more addresses than it uses,
-// and the heap grows by a whole step at a time.
+// and the heap grows by a whole step at a time. It begins at a random place within its first step, so without room for
+// another it can count on nothing beyond what it holds.
 func leftOf(resource, field int, step float64, source string) Memory {
 	var limit syscall.Rlimit
 	if syscall.Getrlimit(resource, &limit) != nil || float64(limit.Cur) >= unlimited.Bytes {
@@ -27,7 +28,7 @@ func leftOf(resource, field int, step float64, source string) Memory {
 	}
 	held, _ := heap()
 	other := max(0, numberIn(os.DirFS("/"), "proc/self/statm", field)*float64(os.Getpagesize())-held)
-	return Memory{max(float64(limit.Cur)-other-step, step), source}
+	return Memory{max(float64(limit.Cur)-other-step, held), source}
 }
 
 // groupLimit returns the least limit of the process's control group and of those above it, in version 1 or 2.

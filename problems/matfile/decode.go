@@ -6,17 +6,15 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"math"
+
+	"github.com/labrun-opt/labrun/internal/limits"
+	"github.com/labrun-opt/labrun/problems/internal/bounded"
 )
 
-// A small file must not claim much memory: beyond alwaysInflatable bytes, its variables
-// may together take at most mostExpansion times its size.
 const (
-	alwaysInflatable = 256 << 20
-	mostExpansion    = 100
-	mostArrays       = 2_000_000
-	mostDepth        = 32
+	mostArrays = 2_000_000
+	mostDepth  = 32
 )
 
 // The classes of arrays. Those from classDouble to classUint64 are dense and numeric.
@@ -58,14 +56,14 @@ func (d *decoder) inflate(compressed []byte) (element, error) {
 	var data []byte
 	stream, err := zlib.NewReader(bytes.NewReader(compressed))
 	if err == nil {
-		data, err = io.ReadAll(io.LimitReader(stream, d.inflatable+1))
+		data, err = bounded.ReadAll(stream, min(int64(len(compressed)), d.inflatable), d.inflatable)
 	}
-	if err != nil {
+	if errors.Is(err, bounded.ErrTooLong) {
+		return element{}, errors.New("the compressed data expand beyond the limit; make large matrices sparse, or save with -v6, which does not compress")
+	} else if err != nil {
 		return element{}, fmt.Errorf("damaged compressed data: %w", err)
 	}
-	if d.inflatable -= int64(len(data)); d.inflatable < 0 {
-		return element{}, errors.New("the compressed data expand beyond the limit; make large matrices sparse, or save with -v6, which does not compress")
-	}
+	d.inflatable -= int64(len(data))
 	// Octave overstates the length of a small matrix of characters. The checksum has shown that nothing is lost.
 	if len(data) >= tagSize && int64(d.order.Uint32(data[4:])) > int64(len(data)-tagSize) {
 		d.order.PutUint32(data[4:], uint32(len(data)-tagSize))
@@ -74,6 +72,7 @@ func (d *decoder) inflate(compressed []byte) (element, error) {
 }
 
 func (d *decoder) fill(a *Array, e element, depth int) error {
+	limits.Spend(5000)
 	switch d.arrays++; {
 	case e.kind != typeArray:
 		return fmt.Errorf("found type %d where an array is due: the file is damaged", e.kind)
@@ -219,6 +218,7 @@ func (d *decoder) sparse(a *Array, rest *[]byte) error {
 		if end < first || end > min(a.rowIndices.count(), a.values.count()) {
 			return fmt.Errorf("column %d of a sparse matrix lies outside its data: the file is damaged", j+1)
 		}
+		limits.Spend(workPerEntry * (1 + end - first))
 		for k := first; k < end; k++ {
 			if i := a.rowIndices.index(k); i < 0 || i >= a.rows {
 				return fmt.Errorf("column %d of a sparse matrix has a row out of range: the file is damaged", j+1)

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/labrun-opt/labrun/problems/internal/bounded"
 	"github.com/labrun-opt/labrun/problems/textfile"
 )
 
@@ -36,7 +37,7 @@ func Parse(name string, data []byte) (*Array, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	file := &Array{class: classStruct, rows: 1, cols: 1, name: name}
-	d := &decoder{order: order, inflatable: min(max(alwaysInflatable, mostExpansion*int64(len(data))), textfile.MaxSize)}
+	d := &decoder{order: order, inflatable: min(bounded.Plausible(len(data)), textfile.MaxSize)}
 	places := map[string]int{} // from 1
 	for rest := data[headerSize:]; len(rest) > 0; {
 		at := len(data) - len(rest)

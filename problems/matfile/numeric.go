@@ -2,15 +2,18 @@ package matfile
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/internal/limits"
 	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // mostFilled is the most entries that a sparse array may have when it is asked for as a dense one.
 const mostFilled = 1 << 25
+
+// workPerEntry is the time to decode a number, in the unit of limits.Spend.
+const workPerEntry = 300
 
 func (a *Array) checkNumeric(want string) error {
 	switch {
@@ -34,6 +37,7 @@ func (a *Array) entries(yield func(linalg.Entry) bool) {
 			first, end = a.offsets.index(j), a.offsets.index(j+1)
 		}
 		for k := first; k < end; k++ {
+			limits.Spend(workPerEntry)
 			i := k - first
 			if a.class == classSparse {
 				i = a.rowIndices.index(k)
@@ -97,10 +101,9 @@ func (a *Array) Sparse() (linalg.Sparse, error) {
 		return linalg.Sparse{}, a.Errorf("an empty matrix claims %d columns", a.cols)
 	}
 	s := linalg.Sparse{Rows: a.rows, Ptr: make([]int32, a.cols+1)}
-	if a.class == classSparse {
-		stored := a.offsets.index(a.cols)
-		s.Row, s.Val = make([]int32, 0, stored), make([]float64, 0, stored)
-	}
+	count := a.mostNonzeros()
+	limits.Take(12*count, "a matrix of the file")
+	s.Row, s.Val = make([]int32, 0, count), make([]float64, 0, count)
 	for e := range a.entries {
 		if e.Val != 0 {
 			s.Row, s.Val = append(s.Row, e.Row), append(s.Val, e.Val)
@@ -120,13 +123,25 @@ func (a *Array) Sparse() (linalg.Sparse, error) {
 	return s, nil
 }
 
+func (a *Array) mostNonzeros() (count int) {
+	if a.class == classSparse {
+		return a.offsets.index(a.cols)
+	}
+	for e := range a.entries {
+		if e.Val != 0 {
+			count++
+		}
+	}
+	return count
+}
+
 // FiniteSparse is Sparse, and refuses infinities and NaN.
 func (a *Array) FiniteSparse() (linalg.Sparse, error) {
 	s, err := a.Sparse()
 	for j := range s.Cols() {
 		rows, values := s.Column(j)
 		for k, v := range values {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
+			if !linalg.Finite(v) {
 				return s, a.Errorf("entry (%d, %d) is %g", rows[k]+1, j+1, v)
 			}
 		}
@@ -137,7 +152,8 @@ func (a *Array) FiniteSparse() (linalg.Sparse, error) {
 // Nonzeros is FiniteSparse as a list, column by column.
 func (a *Array) Nonzeros() ([]linalg.Entry, error) {
 	s, err := a.FiniteSparse()
-	var entries []linalg.Entry
+	limits.Take(16*len(s.Val), "a matrix of the file")
+	entries := slices.Grow([]linalg.Entry(nil), len(s.Val))
 	for j := range s.Cols() {
 		rows, values := s.Column(j)
 		for k, i := range rows {

@@ -3,6 +3,7 @@ package sedumi
 import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // assemble takes time in proportion to the entries, up to sorting. b and c are single columns.
@@ -56,6 +57,7 @@ func (list cones) reserve(blocks []problem.Block, at linalg.Sparse) {
 	}
 	for k, n := range counts {
 		if n > 0 {
+			limits.Take(16*n, "the matrices of the cones")
 			blocks[k].Linear = linalg.Stack{
 				Var: make([]int32, 0, variables[k]), Ptr: make([]int32, 0, variables[k]+1),
 				Row: make([]int32, 0, n), Col: make([]int32, 0, n), Val: make([]float64, 0, n),
@@ -76,6 +78,7 @@ func (list cones) split(s linalg.Sparse, column int, factor float64, entries []l
 		for entries = entries[:0]; at < len(rows) && int(rows[at]) < list[k].end; at++ {
 			entries = list[k].appendEntries(entries, rows[at], factor*values[at])
 		}
+		limits.Spend(1000 * (1 + len(entries)))
 		use(k, entries)
 	}
 	return entries

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/internal/limits"
 	"github.com/labrun-opt/labrun/problems/matfile"
 )
 
@@ -198,6 +199,7 @@ func (list cones) checkSize(at, c linalg.Sparse) error {
 	}
 	for _, components := range [][]int32{at.Row, c.Row} {
 		for _, i := range components {
+			limits.Spend(200)
 			if cone := list[list.find(i)]; (cone.kind == secondOrder || cone.kind == rotated) && int(i) < cone.first+2 {
 				repeated += int64(cone.order())
 			}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/limits"
 	"github.com/labrun-opt/labrun/problems/matfile"
 )
 
@@ -153,10 +154,12 @@ func leadingRows(s linalg.Sparse, count int) linalg.Sparse {
 	for i := range count {
 		t.Ptr[i+1] += t.Ptr[i]
 	}
+	limits.Take(12*int(t.Ptr[count]), "the transpose of A")
 	t.Row, t.Val = make([]int32, t.Ptr[count]), make([]float64, t.Ptr[count])
 	next := slices.Clone(t.Ptr)
 	for j := range s.Cols() {
 		rows, values := s.Column(j)
+		limits.Spend(500 * len(rows))
 		for k, i := range rows {
 			if int(i) < count {
 				t.Row[next[i]], t.Val[next[i]] = int32(j), values[k]

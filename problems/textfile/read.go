@@ -8,21 +8,13 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 
-	"github.com/labrun-opt/labrun/internal/limits"
+	"github.com/labrun-opt/labrun/problems/internal/bounded"
 )
 
 // MaxSize is the most bytes that a file may hold, before and after decompression.
 const MaxSize int64 = 2 << 30
-
-// A small gzip file must not claim much memory: beyond alwaysPlausible bytes, its
-// content may be at most mostExpansion times its size. Data files that store zeros densely expand some hundred times.
-const (
-	alwaysPlausible = 256 << 20
-	mostExpansion   = 100
-)
 
 const gzipMagic = "\x1f\x8b"
 
@@ -44,22 +36,20 @@ func Read(path string) ([]byte, error) {
 // ReadRaw returns the bytes of a file, gunzipped if they start as gzip does.
 func ReadRaw(path string) ([]byte, error) { return readRaw(path, MaxSize) }
 
-var errTooLong = errors.New("too long")
-
 func readRaw(path string, limit int64) ([]byte, error) {
 	data, err := readStored(path, limit)
-	if errors.Is(err, errTooLong) {
+	if errors.Is(err, bounded.ErrTooLong) {
 		return nil, tooLarge(path, limit)
 	}
 	if err != nil || !bytes.HasPrefix(data, []byte(gzipMagic)) {
 		return data, err
 	}
-	plausible := max(alwaysPlausible, mostExpansion*int64(len(data)))
+	plausible := bounded.Plausible(len(data))
 	switch data, err = gunzip(data, min(limit, plausible)); {
-	case errors.Is(err, errTooLong) && limit <= plausible:
+	case errors.Is(err, bounded.ErrTooLong) && limit <= plausible:
 		return nil, tooLarge(path, limit)
-	case errors.Is(err, errTooLong):
-		return nil, fmt.Errorf("%s: the gzip data expand more than %d times; if that is right, gunzip the file first", path, mostExpansion)
+	case errors.Is(err, bounded.ErrTooLong):
+		return nil, fmt.Errorf("%s: the gzip data expand more than %d times; if that is right, gunzip the file first", path, bounded.MostExpansion)
 	case err != nil:
 		return nil, fmt.Errorf("%s: damaged gzip data: %w", path, err)
 	}
@@ -78,9 +68,9 @@ func readStored(path string, limit int64) ([]byte, error) {
 		return nil, err
 	}
 	if info.Size() > limit {
-		return nil, errTooLong
+		return nil, bounded.ErrTooLong
 	}
-	return readAtMost(file, info.Size(), limit)
+	return bounded.ReadAll(file, info.Size(), limit)
 }
 
 func gunzip(data []byte, limit int64) ([]byte, error) {
@@ -90,36 +80,7 @@ func gunzip(data []byte, limit int64) ([]byte, error) {
 	}
 	// The last four bytes claim the size, which saves joining pieces.
 	claimed := int64(binary.LittleEndian.Uint32(data[len(data)-4:]))
-	return readAtMost(reader, min(claimed, limit), limit)
-}
-
-// readAtMost reads in pieces, so that content which proves too long has taken no more memory than the limit.
-func readAtMost(r io.Reader, expected, limit int64) ([]byte, error) {
-	const content, mostAtOnce = "the content of the file", 1 << 20
-	var pieces [][]byte
-	for total, size := int64(0), expected+1; total <= limit; size = min(total+4096, limit+1-total) {
-		limits.Take(int(size), content)
-		piece, filled := make([]byte, size), 0
-		var err error
-		for filled < len(piece) && err == nil {
-			var n int
-			n, err = r.Read(piece[filled:min(len(piece), filled+mostAtOnce)])
-			limits.Spend(100 * n)
-			filled += n
-		}
-		pieces, total = append(pieces, piece[:filled]), total+int64(filled)
-		switch {
-		case err == nil || total > limit:
-		case !errors.Is(err, io.EOF):
-			return nil, err
-		case len(pieces) == 1:
-			return pieces[0], nil
-		default:
-			limits.Take(int(total), content)
-			return bytes.Join(pieces, nil), nil
-		}
-	}
-	return nil, errTooLong
+	return bounded.ReadAll(reader, min(claimed, limit), limit)
 }
 
 func tooLarge(path string, limit int64) error {

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/labrun-opt/labrun/problems/internal/bounded"
 )
 
 func stored(t *testing.T, content string) string {
@@ -56,7 +58,7 @@ func TestReadRefusals(t *testing.T) {
 		"cut gzip":     {whole[:len(whole)-5], "damaged gzip"},
 		"gzip magic":   {gzipMagic, "damaged gzip"},
 		"bad checksum": {whole[:len(whole)-8] + "1234" + whole[len(whole)-4:], "damaged gzip"},
-		"gzip bomb":    {strings.Repeat(gzipped(strings.Repeat(" ", 1<<20)), alwaysPlausible>>20+1), "gunzip the file first"},
+		"gzip bomb":    {strings.Repeat(gzipped(strings.Repeat(" ", 1<<20)), bounded.AlwaysPlausible>>20+1), "gunzip the file first"},
 	} {
 		path := stored(t, c.content)
 		_, err := Read(path)

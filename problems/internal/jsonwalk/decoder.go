@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // Decoder walks over a text once. Unmarshal would name no line, and would silently
@@ -75,6 +77,7 @@ func (d Decoder) within(opening json.Delim, what, kind string, item func() error
 		return d.Errorf("%s must be %s, not %s", what, kind, describe(token))
 	}
 	for err == nil && d.tokens.More() {
+		limits.Spend(10000)
 		err = item()
 	}
 	if err == nil {
