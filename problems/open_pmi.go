@@ -19,12 +19,6 @@ func init() {
 			members, err := src.jsonKeys()
 			return string(members["format"]) == strconv.Quote(pmi.FormatName) || members["inequalities"] != nil, err
 		},
-		open: func(src *source, _ Options) (problem.Problem, error) {
-			text, err := src.text()
-			if err != nil {
-				return nil, err
-			}
-			return pmi.ParseJSON(src.path, text)
-		},
+		open: func(src *source, _ Options) (problem.Problem, error) { return parseText(src, pmi.ParseJSON) },
 	})
 }

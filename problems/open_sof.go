@@ -1,8 +1,6 @@
 package problems
 
 import (
-	"fmt"
-
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/registry"
 	"github.com/labrun-opt/labrun/problems/matfile"
@@ -52,11 +50,7 @@ func readEither[T any](src *source, fromMAT func(*matfile.Array) (*T, error), fr
 		}
 		return fromMAT(file)
 	}
-	text, err := src.text()
-	if err != nil {
-		return nil, err
-	}
-	return fromJSON(src.path, text)
+	return parseText(src, fromJSON)
 }
 
 func openFeedback(src *source, o Options) (problem.Problem, error) {
@@ -65,8 +59,5 @@ func openFeedback(src *source, o Options) (problem.Problem, error) {
 		return nil, err
 	}
 	p, err := sof.New(plant, sof.Form(o["form"].(string)), sof.Options{Mu: o["mu"].(float64), Decay: o["decay"].(float64)})
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", src.path, err)
-	}
-	return p, nil
+	return p, src.blame(err)
 }

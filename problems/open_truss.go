@@ -13,23 +13,11 @@ import (
 func init() {
 	register(format{
 		what: "a truss", endings: []string{".geo"}, reserved: ".geo", options: trussOptions(truss.DefaultOptions()),
-		open: openTruss(func(src *source, _ Options) (*truss.Truss, error) {
-			text, err := src.text()
-			if err != nil {
-				return nil, err
-			}
-			return truss.ParseGeo(src.path, text)
-		}),
+		open: openTruss(func(src *source, _ Options) (*truss.Truss, error) { return parseText(src, truss.ParseGeo) }),
 	})
 	register(format{
 		what: "a truss ([nodes] or [grid])", endings: []string{".toml"}, reserved: ".toml",
-		holds: func(src *source) (bool, error) {
-			text, err := src.text()
-			if err != nil {
-				return false, err
-			}
-			return truss.HoldsTOML(src.path, text)
-		},
+		holds: func(src *source) (bool, error) { return parseText(src, truss.HoldsTOML) },
 		resolve: func(src *source, given Options) (Options, error) {
 			_, own, err := parseTrussTOML(src)
 			if err != nil {

@@ -3,14 +3,15 @@ package problems
 import (
 	"bytes"
 	"compress/gzip"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/problems/sdpa"
 	"github.com/labrun-opt/labrun/problems/soljson"
@@ -71,7 +72,7 @@ func LoadSolution(path string, p problem.Problem) (problem.Solution, error) {
 				return problem.Solution{X: x}, err
 			}
 		}
-		return soljson.Parse(path, blankNamed(text), checked)
+		return soljson.Parse(path, text, checked)
 	}
 	return sdpa.ParseSolution(path, text, checked)
 }
@@ -86,7 +87,19 @@ func isFinite(s problem.Solution) bool {
 	for _, b := range s.Blocks {
 		parts = append(parts, b.Lower.Val, b.Upper.Val)
 	}
-	return !slices.ContainsFunc(parts, func(values []float64) bool {
-		return slices.ContainsFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
-	})
+	return !slices.ContainsFunc(parts, func(values []float64) bool { return !linalg.Finite(values...) })
+}
+
+// writeNamed adds the key "named" after those of soljson.
+func writeNamed(w io.Writer, s problem.Solution, named map[string]any) error {
+	var plain bytes.Buffer
+	if err := soljson.Write(&plain, s); err != nil {
+		return err
+	}
+	value, err := json.Marshal(named)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(w, "%s,\n\"named\":%s}\n", bytes.TrimSuffix(plain.Bytes(), []byte("}\n")), value)
+	return err
 }

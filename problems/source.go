@@ -27,6 +27,15 @@ func newSource(path string) *source {
 	return src
 }
 
+// parseText hands the text of a source to a parser, which takes the file's name for its messages.
+func parseText[T any](src *source, parse func(name string, text []byte) (T, error)) (none T, _ error) {
+	text, err := src.text()
+	if err != nil {
+		return none, err
+	}
+	return parse(src.path, text)
+}
+
 // blame puts the file's name before an error, if there is one.
 func (src *source) blame(err error) error {
 	if err == nil {

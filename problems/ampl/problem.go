@@ -2,7 +2,6 @@ package ampl
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
@@ -44,7 +43,7 @@ func (m *model) problem(path string) (*Problem, error) {
 		Start: m.start, X: m.x, G: m.g, XNames: m.xNames, GNames: m.gNames,
 		Jacobian: jacobianPattern(program, m.variables, m.constraints),
 		Hessian:  hessianPattern(program, m.variables),
-		Class:    classify(m.graph, functions[0], functions[1:]),
+		Class:    convex.Class(m.graph, functions),
 		Maximize: m.maximize,
 	}}
 	if err := p.checkBounds(path); err != nil {
@@ -75,17 +74,6 @@ func hessianPattern(program *expr.Program, variables int) linalg.Sym {
 		return linalg.Sym{}
 	}
 	return linalg.Sym{N: variables, Ptr: ptr, Row: row}
-}
-
-func classify(g *expr.Graph, objective expr.Expr, constraints []expr.Expr) problem.Class {
-	isNonlinear := func(e expr.Expr) bool { return g.Degree(e) > expr.Affine }
-	switch {
-	case g.Degree(objective) > expr.Quadratic || slices.ContainsFunc(constraints, isNonlinear):
-		return problem.Nonlinear
-	case isNonlinear(objective):
-		return problem.Quadratic
-	}
-	return problem.Linear
 }
 
 // Clone returns the same problem with its own workspace, and copies nothing else.

@@ -2,6 +2,7 @@ package ampl
 
 import (
 	"math"
+	"slices"
 
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/problems/expr"
@@ -283,19 +284,12 @@ func (p *parser) refuseFunction() {
 // checkComplete catches a file that was cut off between two segments.
 func (p *parser) checkComplete() {
 	p.item = len(p.data)
-	for i, f := range p.rows {
-		if !f.tree.read {
-			p.fail("the file ends without a C segment for constraint %d", i)
-			return
-		}
-	}
-	for i, f := range p.goals {
-		if !f.tree.read {
-			p.fail("the file ends without an O segment for objective %d", i)
-			return
-		}
-	}
-	switch {
+	isMissing := func(f function) bool { return !f.tree.read }
+	switch row, goal := slices.IndexFunc(p.rows, isMissing), slices.IndexFunc(p.goals, isMissing); {
+	case row >= 0:
+		p.fail("the file ends without a C segment for constraint %d", row)
+	case goal >= 0:
+		p.fail("the file ends without an O segment for objective %d", goal)
 	case p.x == nil:
 		p.fail("the file ends without the bounds of the variables (segment b)")
 	case len(p.g) != p.constraints:

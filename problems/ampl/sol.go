@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
@@ -50,7 +50,7 @@ func (p *Problem) WriteSol(w io.Writer, s problem.Solution, message string, code
 		if got := len(*part.values); got != 0 && got != part.length {
 			return fmt.Errorf("the solution does not fit the problem: %s has length %d, not %d", part.name, got, part.length)
 		}
-		if slices.ContainsFunc(*part.values, func(v float64) bool { return math.IsNaN(v - v) }) {
+		if !linalg.Finite(*part.values...) {
 			*part.values = nil
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // convexForm has a variable for each pair that is not fixed, and so no equalities. A condition
@@ -36,7 +37,7 @@ func newConvexForm(order int, pairs []pair, options Options, unit float64) *conv
 		c.variable, c.target, c.curvature = append(c.variable, len(c.target)), append(c.target, e.target), append(c.curvature, 4*weights[k]/unit)
 	}
 	s.Start = make([]float64, len(c.target))
-	x := problem.Block{Bound: problem.AtLeast(options.MinEigenvalue), Const: linalg.SparseSym(order, append(constant, identity(order, 1)...)), Linear: free}
+	x := problem.Block{Bound: problem.AtLeast(options.MinEigenvalue), Const: linalg.SparseSym(order, append(constant, triangles.ScaledIdentity(order, 1)...)), Linear: free}
 	s.Blocks = []problem.Block{x}
 	if options.Cond > 0 {
 		s.Blocks = []problem.Block{shifted(x, len(s.Start), 1/options.Cond, problem.AtLeast(0)), shifted(x, len(s.Start), 1, problem.AtMost(0))}
@@ -46,7 +47,7 @@ func newConvexForm(order int, pairs []pair, options Options, unit float64) *conv
 		s.Start = append(s.Start, max(least, min(math.Sqrt(options.Cond), float64(order))))
 		c.target, c.curvature = append(c.target, 0), append(c.curvature, 0)
 	}
-	s.Hessian = linalg.SparseSym(len(s.Start), identity(len(s.Start), 1))
+	s.Hessian = linalg.SparseSym(len(s.Start), triangles.ScaledIdentity(len(s.Start), 1))
 	c.structure = s
 	return c
 }
@@ -80,16 +81,8 @@ func squaredDistanceScale(values []float64, pairs []pair, options Options) float
 func shifted(b problem.Block, variable int, share float64, bound problem.Bound) problem.Block {
 	s := b.Linear
 	s = linalg.Stack{Var: slices.Clip(s.Var), Ptr: slices.Clip(s.Ptr), Row: slices.Clip(s.Row), Col: slices.Clip(s.Col), Val: slices.Clip(s.Val)}
-	s.Append(variable, identity(b.Const.N, -share))
+	s.Append(variable, triangles.ScaledIdentity(b.Const.N, -share))
 	return problem.Block{Bound: bound, Const: b.Const, Linear: s}
-}
-
-func identity(order int, scale float64) []linalg.Entry {
-	entries := make([]linalg.Entry, order)
-	for i := range int32(order) {
-		entries[i] = linalg.Entry{Row: i, Col: i, Val: scale}
-	}
-	return entries
 }
 
 func (c *convexForm) correlation(x []float64, k int) float64 {

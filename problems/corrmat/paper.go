@@ -3,6 +3,7 @@ package corrmat
 import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // paperForm is problem (15) of the PENLAB paper, with X = z·Y and PENLAB's start z = 1, Y = I:
@@ -45,7 +46,7 @@ func newPaperForm(order int, pairs []pair, options Options) (*paperForm, error) 
 		s.G = append(s.G, problem.EqualTo(p.target[v]))
 		s.Jacobian.Row, s.Jacobian.Ptr = append(s.Jacobian.Row, 0, int32(v)), append(s.Jacobian.Ptr, int32(2*len(s.G)))
 	}
-	arrow := identity(len(s.Start), 1)
+	arrow := triangles.ScaledIdentity(len(s.Start), 1)
 	for v := range y.Entries {
 		arrow = append(arrow, linalg.Entry{Row: int32(v), Val: 1})
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 var allocationFamily = Family{
@@ -33,7 +34,7 @@ func allocation(n int, r random) nonlinear {
 		s.X = append(s.X, problem.Bound{Lower: 0, Upper: limit, Strict: true})
 	}
 	s.Start, s.G = slices.Repeat([]float64{0.25}, n), []problem.Bound{problem.AtMost(budget)}
-	s.Hessian = linalg.SparseSym(n, scaledIdentity(n, 1))
+	s.Hessian = linalg.SparseSym(n, triangles.ScaledIdentity(n, 1))
 	d.callbacks = allocationCallbacks(cost, price)
 	return d
 }

@@ -11,14 +11,6 @@ func entry(row, col int, value float64) linalg.Entry {
 	return linalg.Entry{Row: int32(row), Col: int32(col), Val: value}
 }
 
-func scaledIdentity(order int, value float64) []linalg.Entry {
-	entries := make([]linalg.Entry, order)
-	for i := range entries {
-		entries[i] = entry(i, i, value)
-	}
-	return entries
-}
-
 // semidefinite returns the constraint constant + Σ x_i linear_i ⪰ 0.
 func semidefinite(order int, constant []linalg.Entry, linear linalg.Stack) problem.Block {
 	return problem.Block{Bound: problem.AtLeast(0), Const: linalg.SparseSym(order, constant), Linear: linear}

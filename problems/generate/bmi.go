@@ -3,6 +3,7 @@ package generate
 import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 var bmiFamily = Family{
@@ -21,7 +22,7 @@ func bmi(n int, r random) nonlinear {
 	f := newSeparable(solution.X, r)
 	f.slope = sdp.Cost
 	s := problem.Structure{Start: make([]float64, 2*n), Blocks: sdp.Blocks}
-	terms, hessian := make([][]linalg.Entry, n), scaledIdentity(2*n, 1)
+	terms, hessian := make([][]linalg.Entry, n), triangles.ScaledIdentity(2*n, 1)
 	for t := range terms {
 		other := (t + 1 + r.below(n-1)) % n
 		terms[t] = []linalg.Entry{entry(t, t, r.signed()), entry(max(t, other), min(t, other), r.signed())}

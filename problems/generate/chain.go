@@ -3,6 +3,7 @@ package generate
 import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 var chainFamily = Family{
@@ -25,7 +26,7 @@ func chain(blocks int, r random) (problem.Problem, float64, error) {
 	p := &problem.SDP{Cost: make([]float64, len(x))}
 	for first := 0; first < len(x); first += own {
 		var stack linalg.Stack
-		stack.Append(first, scaledIdentity(order, 1))
+		stack.Append(first, triangles.ScaledIdentity(order, 1))
 		for i := first + 1; i < min(len(x), first+own+1+shared); i++ {
 			if i != first+own {
 				stack.Append(i, []linalg.Entry{

@@ -5,6 +5,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 var correlationFamily = Family{
@@ -38,7 +39,7 @@ func correlation(n int, r random) (problem.Problem, float64, error) {
 		s.G = append(s.G, problem.EqualTo(1))
 		s.Jacobian.Row, s.Jacobian.Ptr = append(s.Jacobian.Row, 0, int32(y.Index(i, i))), append(s.Jacobian.Ptr, int32(2*i+2))
 	}
-	hessian := scaledIdentity(len(s.Start), 1)
+	hessian := triangles.ScaledIdentity(len(s.Start), 1)
 	for variable := range y.Entries {
 		hessian = append(hessian, entry(variable, 0, 1))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 var lyapunovFamily = Family{
@@ -33,7 +34,7 @@ func lyapunov(states int, r random) (problem.Problem, float64, error) {
 	}
 	blocks := []problem.Block{
 		withSlack(states, decay, x, nil),
-		semidefinite(states, scaledIdentity(states, -1), unknown),
+		semidefinite(states, triangles.ScaledIdentity(states, -1), unknown),
 	}
 	return &problem.SDP{Cost: cost, Blocks: blocks}, solution.Trace(), nil
 }

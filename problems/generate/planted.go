@@ -5,6 +5,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 var plantedFamily = Family{
@@ -29,8 +30,8 @@ func planted(n int, r random) (*problem.SDP, problem.Solution) {
 		x[i] = r.signed()
 	}
 	var matrix, scalars linalg.Stack
-	matrix.Append(0, scaledIdentity(n, 1))
-	scalars.Append(0, scaledIdentity(n, 1))
+	matrix.Append(0, triangles.ScaledIdentity(n, 1))
+	scalars.Append(0, triangles.ScaledIdentity(n, 1))
 	for i := 1; i < len(x); i++ {
 		entries := []linalg.Entry{entry(i%n, i%n, r.signed())}
 		for range 4 {

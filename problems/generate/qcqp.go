@@ -3,6 +3,7 @@ package generate
 import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 var qcqpFamily = Family{
@@ -41,7 +42,7 @@ func qcqp(n int, r random) nonlinear {
 		}
 		s.X, f.slope[i] = append(s.X, bound), -solution.Bounds[i]
 	}
-	rows, hessian := make([]bilinearRow, n/2-1), scaledIdentity(n, 1)
+	rows, hessian := make([]bilinearRow, n/2-1), triangles.ScaledIdentity(n, 1)
 	for k := range rows {
 		row := bilinearRow{2 * k, [4]float64{2 + r.positive(), r.signed(), r.signed(), r.signed()}, r.signed()}
 		bound, multiplier := qcqpBound(k, r)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 var thetaFamily = Family{
@@ -28,7 +29,7 @@ func theta(g graph) *problem.SDP {
 		}
 	}
 	var linear linalg.Stack
-	linear.Append(0, scaledIdentity(g.vertices, 1))
+	linear.Append(0, triangles.ScaledIdentity(g.vertices, 1))
 	for k, edge := range g.edges {
 		linear.Append(1+k, []linalg.Entry{entry(edge[0], edge[1], 1)})
 	}

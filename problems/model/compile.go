@@ -199,7 +199,7 @@ func (c *compiler) assemble(s problem.Structure) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Hessian, s.Class = derivatives.Hessian, c.class()
+	s.Hessian, s.Class = derivatives.Hessian, convex.Class(c.graph.Graph, c.functions)
 	p := &Problem{compiled: &compiled{
 		structure: s, derivatives: derivatives, blocks: c.blocks, naming: c.naming(), rewriting: c.rewriting,
 	}}
@@ -215,15 +215,4 @@ func (c *compiler) assemble(s problem.Structure) (*Problem, error) {
 	}
 	p.warnings, p.work = c.warnings, nil
 	return p, nil
-}
-
-func (c *compiler) class() problem.Class {
-	isNonlinear := func(e expr.Expr) bool { return c.graph.Degree(e) > expr.Affine }
-	switch objective := c.functions[0]; {
-	case c.graph.Degree(objective) > expr.Quadratic || slices.ContainsFunc(c.functions[1:], isNonlinear):
-		return problem.Nonlinear
-	case isNonlinear(objective):
-		return problem.Quadratic
-	}
-	return problem.Linear
 }

@@ -84,7 +84,7 @@ func bilinear(f func(a, b *Expr) *Expr, a, b *Expr) *Expr {
 }
 
 // stacked returns the real part above the imaginary part.
-func (a *Expr) stacked() *Expr { return a.beside(Zeros(a.matrix.Rows, 0), Zeros(a.matrix.Rows, 0)) }
+func (a *Expr) stacked() *Expr { return Block([]*Expr{Real(a)}, []*Expr{Imag(a)}) }
 
 // embedded returns [re, −im; im, re], which has the eigenvalues and singular values of a, each twice,
 // and is symmetric if a is Hermitian. It leaves a real matrix as it is.
@@ -92,11 +92,12 @@ func (a *Expr) embedded() *Expr {
 	if !a.IsComplex() {
 		return a
 	}
-	return a.beside(a.parts.im.Scale(-1), a.parts.re)
+	return a.realEmbedding()
 }
 
-func (a *Expr) beside(upper, lower *Expr) *Expr {
-	return Block([]*Expr{Real(a), upper}, []*Expr{Imag(a), lower})
+// realEmbedding is embedded for any matrix, even a real one.
+func (a *Expr) realEmbedding() *Expr {
+	return Block([]*Expr{Real(a), Imag(a).Scale(-1)}, []*Expr{Imag(a), Real(a)})
 }
 
 // squaredModulus returns |a|², entry by entry.

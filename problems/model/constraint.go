@@ -144,7 +144,7 @@ func (c *Constraint) splitEquality() error {
 	c.left, c.right = c.left.spread(difference).stacked(), c.right.spread(difference).stacked()
 	c.residual = c.left.Sub(c.right)
 	if c.rows, c.cols = c.residual.Size(); c.rows == 2*c.cols && c.cols > 1 {
-		c.difference = difference.beside(Imag(difference).Scale(-1), Real(difference))
+		c.difference = difference.realEmbedding()
 		return c.difference.err
 	}
 	return cmp.Or(difference.err, c.residual.err)

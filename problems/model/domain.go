@@ -68,9 +68,9 @@ func (d *domain) confine(bounds []problem.Bound) {
 	}
 }
 
-// withWalls does the same for the affine inequalities whose variables all lie under arguments that the bounds alone do not
+// withStrictInequalities does the same for the affine inequalities whose variables all lie under arguments that the bounds alone do not
 // keep to one sign. It reports whether there are any. Unlike bounds, they may have no interior, which only a solve can show.
-func (d *domain) withWalls(s problem.Structure, x []float64) (_ problem.Structure, found bool) {
+func (d *domain) withStrictInequalities(s problem.Structure, x []float64) (_ problem.Structure, found bool) {
 	exposed := make([]bool, len(x))
 	for k, c := range d.linearised(x) {
 		if !d.arguments[k].affine || !c.KeepsSign(1, x, s.X) && (d.arguments[k].definite || !c.KeepsSign(-1, x, s.X)) {

@@ -17,16 +17,16 @@ func Eig(a *Expr) *Expr {
 		return failuref("the eigenvalues of a variable are not smooth; write max(eig(X)), min(eig(X)), norm(X) for the largest modulus, or X >> 0")
 	}
 	values, err := a.embedded().dense()
-	switch {
+	switch asymmetry := a.checkConstantSymmetry(); {
 	case err != nil:
 		return failure(err)
 	case !linalg.Finite(linalg.NormInf(values.Data)):
 		return failuref("eig needs finite entries")
 	case values.Rows == 0:
 		return Zeros(0, 1)
-	case a.checkConstantSymmetry() != nil && a.IsComplex():
-		return failuref("eig takes a complex matrix only if it is Hermitian, but %w", a.checkConstantSymmetry())
-	case a.checkConstantSymmetry() == nil:
+	case asymmetry != nil && a.IsComplex():
+		return failuref("eig takes a complex matrix only if it is Hermitian, but %w", asymmetry)
+	case asymmetry == nil:
 		sorted, repeats := slices.Sorted(slices.Values(linalg.Eigenvalues(values))), values.Rows/a.matrix.Rows
 		return tabulate(a.matrix.Rows, 1, func(i, _ int) float64 { return sorted[i*repeats] })
 	}

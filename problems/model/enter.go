@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	leastRoom  = 1e-8 // less cannot be told from none by a solve, and would pin a barrier to its wall
+	leastRoom  = 1e-8 // less cannot be told from none by a solve, and would pin a barrier to its boundary
 	ampleRoom  = 1    // as much as a start at ones has from zero
 	mostRounds = 60   // of linearising a curved domain; each about halves the distance to it
 )
@@ -29,10 +29,10 @@ func (p *Problem) Enter(start problem.Solution, solve func(problem.Problem) ([]f
 	if err := p.checkPoint(start.X); err != nil || p.domain == nil {
 		return problem.Structure{}, err
 	}
-	e := entrance{Problem: p, warm: start.HasMultipliers(), solve: solve}
+	e := startSearch{Problem: p, warm: start.HasMultipliers(), solve: solve}
 	plans := []plan{{p.structure, true}, {p.structure, false}}
-	if walled, found := p.domain.withWalls(p.structure, start.X); found {
-		plans = slices.Insert(plans, 0, plan{walled, true})
+	if strict, found := p.domain.withStrictInequalities(p.structure, start.X); found {
+		plans = slices.Insert(plans, 0, plan{strict, true})
 	}
 	for k, plan := range plans {
 		e.plan = plan
@@ -56,8 +56,8 @@ type plan struct {
 	constrained bool
 }
 
-// entrance is a search for a start.
-type entrance struct {
+// startSearch is a search for a start.
+type startSearch struct {
 	*Problem
 	plan  plan
 	warm  bool
@@ -65,7 +65,7 @@ type entrance struct {
 }
 
 // from returns a start near x. If it finds none, it returns the most room that any point has, or NaN if that is unknown.
-func (e *entrance) from(given []float64) (start []float64, room float64) {
+func (e *startSearch) from(given []float64) (start []float64, room float64) {
 	x := e.plan.Inside(given, 1e-12)
 	if e.warm && e.admits(x, 0) || !e.warm && (e.admits(e.plan.Inside(given, 1e-2), leastRoom) || e.admits(x, leastRoom)) {
 		return given, 0
@@ -85,7 +85,7 @@ func (e *entrance) from(given []float64) (start []float64, room float64) {
 
 // search asks how much room there is, and goes to the nearest point that has half of it. One round is enough
 // for an affine domain, unless it is so far away that the solves lack the digits.
-func (e *entrance) search(x []float64) (start []float64, room float64) {
+func (e *startSearch) search(x []float64) (start []float64, room float64) {
 	x = slices.Clone(x)
 	var cuts []region.Condition // earlier linearisations of a curved domain, without which the rounds zigzag
 	doubted := false
@@ -122,7 +122,7 @@ func (e *entrance) search(x []float64) (start []float64, room float64) {
 }
 
 // movable keeps the conditions of the plan that a step can change.
-func (e *entrance) movable(conditions []region.Condition) []region.Condition {
+func (e *startSearch) movable(conditions []region.Condition) []region.Condition {
 	for k, c := range conditions {
 		conditions[k].Terms = slices.DeleteFunc(c.Terms, func(t region.Term) bool { return t.Val == 0 || e.plan.X[t.Variable].IsEquality() })
 	}
@@ -132,7 +132,7 @@ func (e *entrance) movable(conditions []region.Condition) []region.Condition {
 }
 
 // offThePoles returns x or a point near it at which the model is defined, or nil. Almost any move leaves a pole.
-func (e *entrance) offThePoles(x []float64) []float64 {
+func (e *startSearch) offThePoles(x []float64) []float64 {
 	y, random := slices.Clone(x), rand.New(rand.NewPCG(1, 3))
 	for radius := 1.0; !e.admits(y, 0); radius /= 2 {
 		if radius < leastRoom {
@@ -148,6 +148,6 @@ func (e *entrance) offThePoles(x []float64) []float64 {
 }
 
 // admits reports whether x has that much room inside the strict bounds, and the model is smooth there.
-func (e *entrance) admits(x []float64, room float64) bool {
+func (e *startSearch) admits(x []float64, room float64) bool {
 	return e.firstUndefined(x) < 0 && region.HasRoom(e.affineConditions(e.plan.Structure, x), room)
 }

@@ -38,6 +38,8 @@ func (t token) isWord(words ...string) bool {
 	return t.kind == name && slices.Contains(words, strings.ToLower(t.text))
 }
 
+func (t token) endsLine() bool { return t.kind == endOfLine || t.kind == endOfFile }
+
 func (t token) endsOperand() bool {
 	return t.kind == number || t.kind == name || t.is(")", "]", "}", "'", ".'")
 }

@@ -89,7 +89,7 @@ func (p *parser) acceptWord(words ...string) bool {
 
 func (p *parser) unexpected(wanted string) {
 	found := fmt.Sprintf("%.40q", p.token.text)
-	if p.token.kind == endOfLine || p.token.kind == endOfFile {
+	if p.token.endsLine() {
 		found = "the end of the line"
 	}
 	fail(p.token.place, "want %s, but found %s", wanted, found)
@@ -141,7 +141,7 @@ func (p *parser) statements() (all []statement) {
 
 func (p *parser) endStatement() {
 	switch t := p.token; {
-	case t.kind == endOfLine || t.kind == endOfFile || t.is(";", "s.t.") || t.isWord("subject"):
+	case t.endsLine() || t.is(";", "s.t.") || t.isWord("subject"):
 	case t.is(","):
 		fail(t.place, "give one statement a line, and write decimals with a point")
 	case t.kind == name || t.kind == number:
@@ -183,7 +183,7 @@ func (p *parser) definition(keyword token) statement {
 		fail(p.token.place, `only "let" takes arguments; a family of parameters has braces, as in param A{i} = i*eye(2) for i in 1:3`)
 	case p.token.is("("):
 		s.parameters = p.parameters()
-	case s.kind == parameter && (p.token.kind == endOfLine || p.token.kind == endOfFile || p.token.is(";")):
+	case s.kind == parameter && (p.token.endsLine() || p.token.is(";")):
 		s.value = &node{kind: omitted, token: s.name}
 		return s
 	}

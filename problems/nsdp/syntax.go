@@ -263,7 +263,7 @@ func (p *parser) row() *node {
 	for {
 		n.operands = append(n.operands, p.expression())
 		parted := p.accept(",") || p.token.blankBefore
-		if t := p.token; t.is("]", ";") || t.kind == endOfLine || t.kind == endOfFile || t.isWord("for") {
+		if t := p.token; t.is("]", ";") || t.endsLine() || t.isWord("for") {
 			return n
 		} else if !parted {
 			p.unexpected(`",", ";" or "]"`)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // The limits on a problem. The last two keep a small file from taking much memory.
@@ -177,11 +178,11 @@ func (p *polynomialProblem) Hessian(x []float64, w problem.Weights) ([]float64, 
 	pattern := p.structure.Hessian
 	hessian := make([]float64, len(pattern.Row))
 	for e := range p.quadratic.Entries {
-		hessian[place(pattern, e)] = w.F * e.Val
+		hessian[triangles.Place(pattern, e)] = w.F * e.Val
 	}
 	for _, t := range p.products {
 		for e := range t.curvatures(x) {
-			hessian[place(pattern, e)] += w.G[t.constraint] * t.factor * e.Val
+			hessian[triangles.Place(pattern, e)] += w.G[t.constraint] * t.factor * e.Val
 		}
 	}
 	for k, block := range p.blocks {
@@ -191,15 +192,9 @@ func (p *polynomialProblem) Hessian(x []float64, w problem.Weights) ([]float64, 
 				weight += e.Multiplicity() * e.Val * w.Blocks[k].At(int(e.Row), int(e.Col))
 			}
 			for e := range t.curvatures(x) {
-				hessian[place(pattern, e)] += weight * e.Val
+				hessian[triangles.Place(pattern, e)] += weight * e.Val
 			}
 		}
 	}
 	return hessian, nil
-}
-
-// place returns where a sparse matrix stores an entry of its lower triangle.
-func place(s linalg.Sym, e linalg.Entry) int32 {
-	k, _ := slices.BinarySearch(s.Row[s.Ptr[e.Col]:s.Ptr[e.Col+1]], e.Row)
-	return s.Ptr[e.Col] + int32(k)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // polynomial is the terms of degree 2 or more of an inequality.
@@ -64,7 +65,7 @@ func stack(matrices map[int][]linalg.Entry) (s linalg.Stack) {
 
 func (t *term) locate(value linalg.Sym, slopes linalg.Stack) {
 	for _, e := range t.entries {
-		t.inValue = append(t.inValue, place(value, e))
+		t.inValue = append(t.inValue, triangles.Place(value, e))
 	}
 	for _, factor := range t.monomial {
 		k, _ := slices.BinarySearch(slopes.Var, factor.variable)

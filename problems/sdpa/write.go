@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
@@ -18,7 +17,7 @@ func Write(w io.Writer, p *problem.SDP) error {
 		return err
 	}
 	for i, c := range p.Cost {
-		if math.IsNaN(c - c) {
+		if !linalg.Finite(c) {
 			return fmt.Errorf("cost %d is %g", i+1, c)
 		}
 	}

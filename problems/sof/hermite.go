@@ -6,6 +6,7 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/limits"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // polynomial describes q(s) = det(sI − A − BKC) by numbers z that are linear in q:
@@ -44,11 +45,7 @@ type hermite struct {
 func (h *hermite) Structure() (problem.Structure, error) {
 	gains := len(h.unit)
 	block := problem.Block{Bound: problem.AtLeast(0), Const: linalg.SparseSym(h.order, nil)}
-	var diagonal []linalg.Entry
-	for i := range int32(h.order) {
-		diagonal = append(diagonal, linalg.Entry{Row: i, Col: i, Val: -1})
-	}
-	block.Linear.Append(gains, diagonal)
+	block.Linear.Append(gains, triangles.ScaledIdentity(h.order, -1))
 	for i := range gains {
 		appendPattern(&block.Nonlinear, i, h.order, everyEntry)
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/problem"
@@ -99,10 +100,10 @@ func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 func typicalRate(values []complex128) float64 {
 	largest, sum, count := 0.0, 0.0, 0.0
 	for _, z := range values {
-		largest = max(largest, math.Hypot(real(z), imag(z)))
+		largest = max(largest, cmplx.Abs(z))
 	}
 	for _, z := range values {
-		if size := math.Hypot(real(z), imag(z)); size > 1e-7*largest {
+		if size := cmplx.Abs(z); size > 1e-7*largest {
 			sum, count = sum+math.Log(size), count+1
 		}
 	}

@@ -28,7 +28,7 @@ func Parse(name string, text []byte, p *problem.Checked) (problem.Solution, erro
 			s.X, err = readVector(d, key, len(p.Start), "variables")
 		case !saved && strings.HasSuffix(key, "_multipliers"):
 			err = d.Errorf(`%q needs "format": %q and a "version" beside it`, key, formatName)
-		case !saved || key == "format" || key == "version":
+		case !saved || key == "format" || key == "version" || key == "named": // that only repeats the others
 			err = d.Skip()
 		case key == "bound_multipliers":
 			s.Bounds, err = readVector(d, key, len(p.Start), "variables")

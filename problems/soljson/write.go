@@ -6,7 +6,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -55,7 +54,7 @@ type writer struct {
 func (w *writer) text(s string) { _, _ = w.out.WriteString(s) }
 
 func (w *writer) appendNumber(text []byte, v float64) []byte {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
+	if !linalg.Finite(v) {
 		w.err = fmt.Errorf("JSON has no number %v", v)
 	}
 	return strconv.AppendFloat(text, v, 'g', -1, 64)

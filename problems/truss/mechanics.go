@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // mechanics holds the matrices of a truss over its n free coordinates. With bar volumes x,
@@ -96,9 +97,7 @@ func (m *mechanics) setDelta(transverse [][]linalg.Entry) {
 	m.delta = linalg.Sparse{Rows: len(m.pattern.Row), Ptr: []int32{0}}
 	for _, entries := range transverse {
 		for e := range linalg.SparseSym(m.n, entries).Entries {
-			first := m.pattern.Ptr[e.Col]
-			offset, _ := slices.BinarySearch(m.pattern.Row[first:m.pattern.Ptr[e.Col+1]], e.Row)
-			m.delta.Row, m.delta.Val = append(m.delta.Row, first+int32(offset)), append(m.delta.Val, e.Val)
+			m.delta.Row, m.delta.Val = append(m.delta.Row, triangles.Place(m.pattern, e)), append(m.delta.Val, e.Val)
 		}
 		m.delta.Ptr = append(m.delta.Ptr, int32(len(m.delta.Row)))
 	}

@@ -93,3 +93,18 @@ func (t *Truss) validate() error {
 const largest = 1e30
 
 func isModerate(v float64) bool { return math.Abs(v) <= largest }
+
+func checkPositive(name string, v float64) error {
+	if !(v >= 1/largest && v <= largest) {
+		return fmt.Errorf("%s is %g; it must be positive, from %g to %g", name, v, 1/largest, largest)
+	}
+	return nil
+}
+
+// checkOptional is checkPositive for a number that 0 switches off.
+func checkOptional(name string, v float64) error {
+	if v == 0 {
+		return nil
+	}
+	return checkPositive(name, v)
+}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // Solver solves a convex problem. It returns its best point, or nil if it has none, and whether that is optimal.
@@ -26,7 +27,7 @@ func Deepest(conditions []Condition, n int, limit float64, solve Solver) Step {
 func Nearest(conditions []Condition, n int, room float64, solve Solver) Step {
 	p := newProgram(conditions, problem.AtLeast(room))
 	p.structure.Class = problem.Quadratic
-	p.structure.Hessian = linalg.SparseSym(len(p.structure.Start), multipleOfIdentity(len(p.variables), 1))
+	p.structure.Hessian = linalg.SparseSym(len(p.structure.Start), triangles.ScaledIdentity(len(p.variables), 1))
 	return p.step(n, solve)
 }
 
@@ -62,7 +63,7 @@ func (p *program) add(c Condition) {
 		c.Terms[k].Variable, _ = slices.BinarySearch(p.variables, t.Variable)
 	}
 	if c.Kind == Definite {
-		for _, e := range multipleOfIdentity(c.Order, -1) {
+		for _, e := range triangles.ScaledIdentity(c.Order, -1) {
 			c.Terms = append(c.Terms, Term{len(p.variables), e})
 		}
 	}

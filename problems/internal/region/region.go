@@ -8,6 +8,7 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/linalg/factor"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/problems/internal/triangles"
 )
 
 // Kind says what a Condition asks of its matrix.
@@ -71,7 +72,7 @@ func (c Condition) scalar() (value float64) {
 
 // IsFinite reports whether all its numbers are.
 func (c Condition) IsFinite() bool {
-	isBad := func(e linalg.Entry) bool { return !(math.Abs(e.Val) <= math.MaxFloat64) }
+	isBad := func(e linalg.Entry) bool { return !linalg.Finite(e.Val) }
 	return !slices.ContainsFunc(c.Value, isBad) && !slices.ContainsFunc(c.Terms, func(t Term) bool { return isBad(t.Entry) })
 }
 
@@ -156,15 +157,7 @@ func (c Condition) hasRoom(room float64) bool {
 		return c.scalar() > room
 	}
 	var cholesky factor.Cholesky
-	shifted := linalg.SparseSym(c.Order, append(multipleOfIdentity(c.Order, -room), c.Value...))
+	shifted := linalg.SparseSym(c.Order, append(triangles.ScaledIdentity(c.Order, -room), c.Value...))
 	definite, err := cholesky.Factor(shifted, func(_ int, diagonal float64) float64 { return diagonal })
 	return definite && err == nil
-}
-
-func multipleOfIdentity(order int, v float64) []linalg.Entry {
-	entries := make([]linalg.Entry, order)
-	for i := range int32(order) {
-		entries[i] = linalg.Entry{Row: i, Col: i, Val: v}
-	}
-	return entries
 }

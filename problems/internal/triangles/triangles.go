@@ -1,12 +1,28 @@
-// Package triangles makes a symmetric matrix of one that was given in full.
+// Package triangles works on symmetric matrices that are kept as the entries of their lower triangles.
 package triangles
 
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 )
+
+// ScaledIdentity returns the entries of value·I.
+func ScaledIdentity(order int, value float64) []linalg.Entry {
+	entries := make([]linalg.Entry, order)
+	for i := range int32(order) {
+		entries[i] = linalg.Entry{Row: i, Col: i, Val: value}
+	}
+	return entries
+}
+
+// Place returns where a sparse matrix stores an entry of its lower triangle.
+func Place(s linalg.Sym, e linalg.Entry) int32 {
+	k, _ := slices.BinarySearch(s.Row[s.Ptr[e.Col]:s.Ptr[e.Col+1]], e.Row)
+	return s.Ptr[e.Col] + int32(k)
+}
 
 // MergeDense is Merge for all entries of m.
 func MergeDense(m linalg.Matrix) (linalg.Sym, error) {
@@ -31,7 +47,7 @@ func Merge(rows, cols int, entries []linalg.Entry) (linalg.Sym, error) {
 	var differences []linalg.Entry
 	largest := 0.0
 	for k, e := range entries {
-		if math.IsNaN(e.Val - e.Val) {
+		if !linalg.Finite(e.Val) {
 			return linalg.Sym{}, fmt.Errorf("row %d, column %d is %g", e.Row+1, e.Col+1, e.Val)
 		}
 		largest, entries[k].Val = max(largest, math.Abs(e.Val)), e.Val/e.Multiplicity()

@@ -114,3 +114,20 @@ func (m *Model) keptNonnegative() func(expr.Expr) bool {
 	}
 	return func(e expr.Expr) bool { return m.graph.Sign(e)&expr.Nonnegative != 0 || kept[direction(e)] }
 }
+
+// Geomean returns the geometric mean of all entries, which it keeps nonnegative. See Norm for where it may be used.
+func Geomean(a *Expr) *Expr { return geomean(origin{function: "geomean", concave: true}, a) }
+
+func geomean(o origin, a *Expr) *Expr {
+	a = Vec(a.asReal("the argument of geomean"))
+	return build(func(builder) *Expr {
+		_, constants := a.variableEntries()
+		switch {
+		case a.positions() == 0:
+			return failuref("geomean takes a vector with entries")
+		case constants != nil && slices.Min(constants) < 0:
+			return failuref("geomean takes no negative entry, such as %g", slices.Min(constants))
+		}
+		return atomOf(o, negatedGeomean, a, expr.Nonpositive).Scale(-1)
+	}, a)
+}
