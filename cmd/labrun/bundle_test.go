@@ -156,6 +156,15 @@ func TestAnotherBuildsMeasuresAreNoFault(t *testing.T) {
 	w.wantSaid("verify results/e", 0, "the judge confirms: 2 of 2")
 }
 
+// A report leaves out the problem of such a run, so that status could hide a failure.
+func TestAResultThatSaysNotRunIsAFault(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("e.toml", twoRuns)
+	w.succeed("e.toml")
+	w.forge(1, func(_ string, r *store.Result) { r.Status = store.NotRun })
+	w.wantSaid("verify results/e", 1, "no result is stored", "faults: 1")
+}
+
 func TestResultsOfFormat1Verify(t *testing.T) {
 	withFixtures(t).wantSaid("verify results1 --experiment experiment1/peers.toml", 0, "no hashes of their files: 4 of 4", "the judge confirms: 3 of 4")
 }

@@ -37,7 +37,7 @@ type Checks struct {
 func (v *Verifier) Verify(ctx context.Context, run *store.Run) error {
 	folder := filepath.Join(v.Results.Dir, run.Folder)
 	if run.Status == store.NotRun {
-		if _, err := store.ReadResult(folder); exists(folder) {
+		if _, err := store.ReadResult(folder); err != nil && exists(folder) {
 			return err
 		}
 		return errors.New("no result is stored")
