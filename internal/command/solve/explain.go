@@ -11,7 +11,6 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/command/record"
-	"github.com/labrun-opt/labrun/internal/text/safetext"
 )
 
 // stater is a problem that knows its constraints as the user wrote them, as a model does.
@@ -152,40 +151,4 @@ func listSome(names []string) string {
 		return fmt.Sprintf("%s and %d more", listSome(names[:most]), len(names)-most)
 	}
 	return strings.Join(names, ", ")
-}
-
-// ConstraintTable lists the constraints of a model for a person. Of many it shows those of a proof, the most violated and the active ones.
-func (o Outcome) ConstraintTable() string {
-	const most = 12
-	if len(o.Constraints) == 0 {
-		return ""
-	}
-	shown := slices.Clone(o.Constraints)
-	if len(shown) > most {
-		rank := map[bool]int{true: -1}
-		slices.SortStableFunc(shown, func(a, b record.Constraint) int {
-			return cmp.Or(rank[a.InProof]-rank[b.InProof], cmp.Compare(b.Violation, a.Violation), rank[a.Active]-rank[b.Active])
-		})
-		shown = shown[:most]
-	}
-	width := len("constraints") - 2
-	for k, c := range shown {
-		shown[k].Name = safetext.Line(c.Name)
-		width = max(width, len([]rune(shown[k].Name)))
-	}
-	text := fmt.Sprintf("%-*s  violation\n", width+2, "constraints")
-	for _, c := range shown {
-		state := "inactive"
-		if c.Active {
-			state = "active"
-		}
-		if c.InProof {
-			state += ", in the proof"
-		}
-		text += fmt.Sprintf("  %-*s  %9.2g  %s\n", width, c.Name, c.Violation, state)
-	}
-	if more := len(o.Constraints) - len(shown); more > 0 {
-		text += fmt.Sprintf("  and %d more, which --json lists\n", more)
-	}
-	return text
 }

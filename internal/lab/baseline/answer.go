@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 
@@ -39,7 +38,7 @@ func (s Solver) ReadClaim(log *os.File, exitCode int) (Claim, error) {
 	text, err := io.ReadAll(io.MultiReader(
 		io.NewSectionReader(log, 0, logEnds), io.NewSectionReader(log, max(logEnds, info.Size()-logEnds), logEnds)))
 	claim := s.adapter().claim(string(text), exitCode)
-	claim.BLASKernel = lastMatch(regexp.MustCompile(`(?m)^Core: (\w+)`), string(text))
+	claim.BLASKernel = lastMatch(`(?m)^Core: (\w+)`, string(text))
 	return claim, err
 }
 
@@ -52,7 +51,7 @@ const (
 
 func (s Solver) claimOfCommand(log string, exitCode int) Claim {
 	claim := claimByExitCode(exitCode)
-	if said := core.Status(lastMatch(regexp.MustCompile(statusLine), log)); slices.Contains([]core.Status{core.Infeasible, core.Unbounded, core.IterationLimit, core.Stalled}, said) {
+	if said := core.Status(lastMatch(statusLine, log)); slices.Contains([]core.Status{core.Infeasible, core.Unbounded, core.IterationLimit, core.Stalled}, said) {
 		claim = Claim{Status: said, Message: "status: " + string(said)}
 	}
 	claim.Iterations, claim.Seconds = countIn(log, cmp.Or(s.Iterations, iterationsLine)), secondsIn(log)
@@ -61,7 +60,7 @@ func (s Solver) claimOfCommand(log string, exitCode int) Claim {
 
 // countIn returns 0, which stands for unknown, if the pattern finds no count.
 func countIn(log, pattern string) int {
-	count, err := strconv.Atoi(lastMatch(regexp.MustCompile(pattern), log))
+	count, err := strconv.Atoi(lastMatch(pattern, log))
 	if err != nil {
 		return 0
 	}
@@ -69,7 +68,7 @@ func countIn(log, pattern string) int {
 }
 
 func secondsIn(log string) float64 {
-	seconds, err := strconv.ParseFloat(lastMatch(regexp.MustCompile(secondsLine), log), 64)
+	seconds, err := strconv.ParseFloat(lastMatch(secondsLine, log), 64)
 	if err != nil {
 		return 0
 	}
@@ -86,7 +85,7 @@ func claimByExitCode(exitCode int) Claim {
 // claimInLog finds the last verdict and iteration count in a log. A verdict that
 // statuses does not list means stalled, and a log with none means an error.
 func claimInLog(log string, exitCode int, verdict, iterations string, statuses map[string]core.Status) Claim {
-	words := lastMatch(regexp.MustCompile(verdict), log)
+	words := lastMatch(verdict, log)
 	if words == "" {
 		return Claim{Status: core.Failed, Message: fmt.Sprintf("exit code %d and no verdict; see log.txt", exitCode)}
 	}

@@ -49,7 +49,7 @@ type adapter struct {
 	pack    packing                         // of a conic solver
 	// versionArgs make it print a line in which version finds the number.
 	versionArgs []string
-	version     *regexp.Regexp
+	version     string
 	// options lists those that it knows. With none, the solver itself refuses unknown ones.
 	options []string
 	// setUp returns the arguments, and any files that they need by name.
@@ -82,7 +82,7 @@ func (s Solver) KnownOptions() []string { return s.adapter().options }
 // Version asks the solver of an adapter, and is empty if it does not tell.
 func (s Solver) Version(ctx context.Context) string {
 	a := s.adapter()
-	if a.version == nil {
+	if a.version == "" {
 		return s.Release
 	}
 	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
@@ -119,8 +119,9 @@ func (s Solver) Command(folder string, run Run) (*exec.Cmd, error) {
 	return cmd, nil
 }
 
-func lastMatch(pattern *regexp.Regexp, text string) string {
-	matches := pattern.FindAllStringSubmatch(text, -1)
+// lastMatch returns what the group of a regular expression finds last.
+func lastMatch(pattern, text string) string {
+	matches := regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1)
 	if len(matches) == 0 {
 		return ""
 	}
@@ -136,4 +137,15 @@ func namesOf(parameters []parameter) []string {
 		names = append(names, p.name)
 	}
 	return names
+}
+
+// settings lists each name with its value, by name. Those that are given replace the defaults.
+func settings(defaults, given map[string]string, between string) (list []string) {
+	all := map[string]string{}
+	maps.Copy(all, defaults)
+	maps.Copy(all, given)
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		list = append(list, name+between+all[name])
+	}
+	return list
 }

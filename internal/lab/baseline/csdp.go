@@ -3,7 +3,6 @@ package baseline
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 
 	"github.com/labrun-opt/labrun/core"
 )
@@ -17,7 +16,7 @@ var csdpParameters = []parameter{
 
 func csdp() adapter {
 	return adapter{
-		program: "csdp", format: SDPA, version: regexp.MustCompile(`CSDP (\d\S*)`), options: namesOf(csdpParameters),
+		program: "csdp", format: SDPA, version: `CSDP (\d\S*)`, options: namesOf(csdpParameters),
 		setUp: func(options map[string]string) ([]string, map[string]string) {
 			text := ""
 			for _, p := range csdpParameters {

@@ -1,7 +1,6 @@
 package baseline
 
 import (
-	"maps"
 	"os"
 	"slices"
 	"strings"
@@ -22,8 +21,5 @@ func (s Solver) environment() []string {
 		env = append(env, "OPENBLAS_CORETYPE=Haswell")
 	}
 	env = append(env, "OPENBLAS_VERBOSE=2") // it then names its kernel in the log
-	for _, name := range slices.Sorted(maps.Keys(s.Env)) {
-		env = append(env, name+"="+s.Env[name])
-	}
-	return env
+	return append(env, settings(nil, s.Env, "=")...)
 }

@@ -2,28 +2,25 @@ package baseline
 
 import (
 	"maps"
-	"regexp"
-	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/labrun-opt/labrun/core"
 )
 
 func ipopt() adapter {
 	return adapter{
-		program: "ipopt", format: NL, versionArgs: []string{"-v"}, version: regexp.MustCompile(`Ipopt (\d[\d.]*)`),
+		program: "ipopt", format: NL, versionArgs: []string{"-v"}, version: `Ipopt (\d[\d.]*)`,
 		setUp: func(options map[string]string) ([]string, map[string]string) {
 			// By default it widens each bound by 1e-8 of its size, at least 1e-8, and so solves another problem than the judge's.
 			// With no widening at all it lacks an interior where bounds meet, as in complementarity constraints.
-			text, all := "", map[string]string{"bound_relax_factor": "1e-12"}
+			all := map[string]string{"bound_relax_factor": "1e-12"}
 			maps.Copy(all, options)
 			const summaryLevel = 3 // below it, Ipopt prints neither its verdict nor its iterations
 			if level, err := strconv.Atoi(all["print_level"]); err == nil && level >= 0 && level < summaryLevel {
 				all["print_level"] = strconv.Itoa(summaryLevel)
 			}
-			for _, name := range slices.Sorted(maps.Keys(all)) {
-				text += name + " " + all[name] + "\n"
-			}
+			text := strings.Join(settings(nil, all, " "), "\n") + "\n"
 			return []string{"{problem}", "-AMPL"}, map[string]string{"ipopt.opt": text}
 		},
 		claim: func(log string, exitCode int) Claim {

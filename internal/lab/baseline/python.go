@@ -6,11 +6,9 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -49,11 +47,7 @@ func inPython(module string, pack packing, defaults map[string]string, statuses 
 		format: conic, pack: pack,
 		setUp: func(options map[string]string) ([]string, map[string]string) {
 			const script = "solve_cones.py"
-			args, all := []string{script, module, "{problem}", "{solution}"}, maps.Clone(defaults)
-			maps.Copy(all, options)
-			for _, name := range slices.Sorted(maps.Keys(all)) {
-				args = append(args, name+"="+all[name])
-			}
+			args := append([]string{script, module, "{problem}", "{solution}"}, settings(defaults, options, "=")...)
 			return args, map[string]string{script: conesScript}
 		},
 		claim: func(log string, exitCode int) Claim {
@@ -80,7 +74,7 @@ func (s *Solver) FindPython(ctx context.Context) error {
 	for _, s.Program = range pythons {
 		output, err := s.solveTrial(ctx)
 		if err == nil {
-			s.Release = lastMatch(regexp.MustCompile(`(?m)^version: (.*)`), output)
+			s.Release = lastMatch(`(?m)^version: (.*)`, output)
 			return nil
 		}
 		if exit, ok := errors.AsType[*exec.ExitError](err); !ok || exit.ExitCode() != notInstalled {

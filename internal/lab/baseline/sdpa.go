@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 
 	"github.com/labrun-opt/labrun/core"
@@ -27,7 +26,7 @@ const sdpaPrinting = "%+.16e xPrint\nNOPRINT XPrint\n%+.16e YPrint\n%+.16e infPr
 
 func sdpaSolver() adapter {
 	return adapter{
-		program: "sdpa", format: SDPA, versionArgs: []string{"--version"}, version: regexp.MustCompile(`Version (\d[\d.]*)`),
+		program: "sdpa", format: SDPA, versionArgs: []string{"--version"}, version: `Version (\d[\d.]*)`,
 		options: namesOf(sdpaParameters),
 		setUp: func(options map[string]string) ([]string, map[string]string) {
 			text := ""

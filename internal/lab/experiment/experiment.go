@@ -157,23 +157,25 @@ func (e *Experiment) readSolved(root table) error {
 	return errors.Join(err, read(solved, "objective", toleranceRule, &e.Solved.Objective))
 }
 
-// readReport cannot check what components will record, so the report says if no run did.
 func (e *Experiment) readReport(root table) error {
 	report, err := root.table("report")
 	if err != nil {
 		return err
 	}
 	err = errors.Join(report.allow("costs", "plots"), readList(report, "costs", textRule, &e.Report.Costs), readList(report, "plots", textRule, &e.Report.Plots))
-	check := func(key string, names, known []string) {
-		for _, name := range names {
-			if !slices.Contains(known, name) && !strings.Contains(name, ".") {
-				err = errors.Join(err, report.blame(key, fmt.Errorf("%w, or a recorded number as SLOT.NAME", registry.Unknown("name", name, known))))
-			}
+	return errors.Join(err,
+		report.blame("costs", checkQuantities(compare.CostNames(nil), e.Report.Costs...)),
+		report.blame("plots", checkQuantities(store.PlotNames(nil), e.Report.Plots...)))
+}
+
+// checkQuantities cannot know what components will record, so the report says if no run did.
+func checkQuantities(known []string, names ...string) error {
+	for _, name := range names {
+		if !slices.Contains(known, name) && !strings.Contains(name, ".") {
+			return fmt.Errorf("%w, or a recorded number as SLOT.NAME", registry.Unknown("name", name, known))
 		}
 	}
-	check("costs", e.Report.Costs, compare.CostNames(nil))
-	check("plots", e.Report.Plots, store.PlotNames(nil))
-	return err
+	return nil
 }
 
 // entries returns the sub-tables of a table, in the order of the file.

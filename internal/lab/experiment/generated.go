@@ -40,7 +40,7 @@ func (e *Experiment) listGenerated(t table) ([]Problem, error) {
 	return list, nil
 }
 
-// readDistinct refuses a repeated number, which would count a problem twice.
+// readDistinct reads whole numbers, of which there must be some.
 func readDistinct(t table, key, interval string, into *[]int) error {
 	if err := readList(t, key, registry.Option{Type: registry.Int, Range: interval}, into); err != nil {
 		return err
@@ -48,12 +48,5 @@ func readDistinct(t table, key, interval string, into *[]int) error {
 	if len(*into) == 0 {
 		return t.blame(key, fmt.Errorf("want at least one whole number in %s", interval))
 	}
-	seen := map[int]bool{}
-	for _, n := range *into {
-		if seen[n] {
-			return t.blame(key, fmt.Errorf("%d is listed twice", n))
-		}
-		seen[n] = true
-	}
-	return nil
+	return t.blame(key, checkDistinct(*into))
 }

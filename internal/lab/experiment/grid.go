@@ -65,14 +65,7 @@ func (a *axis) check(earlier []*axis) error {
 	case slices.ContainsFunc(earlier, func(b *axis) bool { return b.key == a.key }):
 		return errors.New("it is set twice")
 	}
-	seen := map[string]bool{}
-	for _, value := range a.values {
-		if seen[Label(value)] {
-			return fmt.Errorf("%s is listed twice", Label(value))
-		}
-		seen[Label(value)] = true
-	}
-	return nil
+	return checkDistinct(a.values)
 }
 
 // points lists every combination, with the last axis changing fastest. No axes give one empty point.
@@ -132,4 +125,16 @@ func Label(value any) string {
 		}
 	}
 	return name + "(" + strings.Join(words, ",") + ")"
+}
+
+// checkDistinct refuses a repeated value, which would be run and counted twice.
+func checkDistinct[T any](values []T) error {
+	seen := map[string]bool{}
+	for _, value := range values {
+		if seen[Label(value)] {
+			return fmt.Errorf("%s is listed twice", Label(value))
+		}
+		seen[Label(value)] = true
+	}
+	return nil
 }

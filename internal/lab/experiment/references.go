@@ -11,6 +11,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/internal/command/record"
 	"github.com/labrun-opt/labrun/internal/lab/store"
 	"github.com/labrun-opt/labrun/internal/text/csvfile"
 	"github.com/labrun-opt/labrun/problems"
@@ -144,7 +145,7 @@ func readReferenceRows(header csvfile.Row, rows []csvfile.Row, separator rune, v
 		} else if separator == ';' && strings.Contains(value, ",") {
 			withComma, value = value, strings.Replace(value, ",", ".", 1)
 		}
-		if expected := core.Status(strings.ToLower(cell("expect"))); expected == core.Infeasible || expected == core.Unbounded {
+		if expected := core.Status(strings.ToLower(cell("expect"))); record.DeniesOptimum(expected) {
 			value = string(expected)
 		}
 		reference, err := parseReference(value)

@@ -115,12 +115,12 @@ func (t *Tuning) readChoices(space table, key string, p Parameter) error {
 	if len(items) == 0 {
 		return space.blame(key, errors.New(`want a range such as { from = 0.1, to = 0.9 }, or an array of choices; a fixed value belongs in the variant`))
 	}
+	if err := checkDistinct(items); err != nil {
+		return space.blame(key, err)
+	}
 	index := len(t.Space)
 	t.Space = append(t.Space, p)
 	for i, item := range items {
-		if slices.ContainsFunc(items[:i], func(earlier any) bool { return Label(earlier) == Label(item) }) {
-			return space.blame(key, fmt.Errorf("%s is listed twice", Label(item)))
-		}
 		if values, isTable := item.(map[string]any); isTable {
 			choice := space
 			choice.path, choice.values = space.pathOf(key), values

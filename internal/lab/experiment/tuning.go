@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/labrun-opt/labrun/components"
@@ -83,10 +82,7 @@ func (t *Tuning) readCost() error {
 	if err := read(t.source, "cost", textRule, &t.Cost); err != nil {
 		return err
 	}
-	if known := compare.CostNames(nil); !slices.Contains(known, t.Cost) && !strings.Contains(t.Cost, ".") {
-		return t.Blame("cost", fmt.Errorf("%w, or a recorded number as SLOT.NAME", registry.Unknown("name", t.Cost, known)))
-	}
-	return nil
+	return t.Blame("cost", checkQuantities(compare.CostNames(nil), t.Cost))
 }
 
 func (t *Tuning) readSplit() error {

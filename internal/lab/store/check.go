@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/internal/command/record"
 	"github.com/labrun-opt/labrun/internal/text/csvfile"
 )
 
@@ -57,7 +57,7 @@ func (r *Results) checkRows(rows []csvfile.Row) error {
 			continue
 		}
 		for i := range r.Runs {
-			if status := r.Runs[i].Status; name == "solved" && (status == core.Infeasible || status == core.Unbounded) {
+			if name == "solved" && record.DeniesOptimum(r.Runs[i].Status) {
 				continue // earlier versions counted no proof as solved
 			}
 			if got, want := rows[i+1].Cell(column), strings.TrimSpace(wanted[i+1][at]); got != want {
