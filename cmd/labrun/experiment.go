@@ -32,7 +32,7 @@ func (f *experimentFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.out, "out", "", "keep the results in `DIR` (default: results/EXPERIMENT)")
 	flags.IntVar(&f.jobs, "jobs", 0, "make `N` runs at a time (default: limits.jobs in the file, or 1)")
 	flags.BoolVar(&f.dryRun, "dry-run", false, "list the runs and which of them are stored, and change nothing")
-	flags.BoolVar(&f.retry, "retry", false, "make again the stored runs that broke down or met a limit")
+	flags.BoolVar(&f.retry, "retry", false, "make again the stored runs that broke down, met a limit or include a pause")
 	flags.BoolVar(&f.prune, "prune", false, "delete the stored runs that the experiment no longer asks for")
 	flags.BoolVar(&f.slurm, "slurm", false, "submit the runs to Slurm; give the same command later to get the report")
 	flags.BoolVar(&f.wait, "wait", false, "with --slurm, wait for the runs")
