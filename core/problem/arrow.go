@@ -39,9 +39,9 @@ func (b Block) Arrows(side Side, parts linalg.Partition) Arrows {
 // heads returns for each part a row that all its entries off the diagonal lie in, or -1.
 func (b Block) heads(parts linalg.Partition) []int32 {
 	heads, others, seen := slices.Repeat([]int32{-1}, len(parts.Members)), make([]int32, len(parts.Members)), make([]bool, len(parts.Members))
-	narrow := func(e linalg.Entry) {
-		if e.Row == e.Col || e.Val == 0 {
-			return
+	for e := range b.Pattern {
+		if e.Row == e.Col {
+			continue
 		}
 		k := parts.Part[e.Row]
 		if !seen[k] {
@@ -53,12 +53,6 @@ func (b Block) heads(parts linalg.Partition) []int32 {
 		if heads[k] != e.Row && heads[k] != e.Col {
 			heads[k], others[k] = others[k], -1
 		}
-	}
-	for e := range b.Const.Entries {
-		narrow(e)
-	}
-	for _, e := range b.Linear.Entries {
-		narrow(e)
 	}
 	for k, rows := range parts.Members {
 		if !seen[k] && len(rows) > 1 {

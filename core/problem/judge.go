@@ -86,7 +86,6 @@ type tally struct {
 	adjoint        []float64 // Σ multiplier · gradient
 	slack          float64   // -Σ multiplier · value
 	slackMagnitude float64   // the same with each term taken positive
-	weight         float64   // the sum of the multipliers' magnitudes and traces
 	violation      float64
 	wrongSign      float64
 }
@@ -166,7 +165,6 @@ func (t *tally) addScalar(b Bound, value, multiplier float64) {
 		t.wrongSign = max(t.wrongSign, math.Abs(multiplier))
 		return
 	}
-	t.weight += math.Abs(multiplier)
 	t.slack += multiplier * (limit - value)
 	if !b.IsEquality() {
 		t.slackMagnitude += math.Abs(multiplier * (limit - value))
@@ -174,14 +172,11 @@ func (t *tally) addScalar(b Bound, value, multiplier float64) {
 }
 
 func (t *tally) addBlock(order int, value iter.Seq[linalg.Entry], w linalg.Sym) {
-	t.violation = max(t.violation, spectrum.PositivePart(order, 1, value))
+	t.violation = max(t.violation, spectrum.PositivePart(order, value))
 	if w.N == 0 {
 		return
 	}
 	t.wrongSign = max(t.wrongSign, spectrum.NegativePart(w, nil))
-	for i := range order {
-		t.weight += math.Abs(w.At(i, i))
-	}
 	product := 0.0
 	for e := range value {
 		product += inner(e, w)

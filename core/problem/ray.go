@@ -151,7 +151,7 @@ func (b Block) recedesAlong(d []float64) bool {
 	}
 	for side := range b.Sides {
 		rates := concat(b.variable(side, d, linalg.Sym{}), slices.Values(margins))
-		if !(spectrum.PositivePart(b.Const.N, 1, spectrum.Scaled(rates, spectrum.Powers(terms, -0.5))) <= margin/2) {
+		if !(spectrum.RelativePositivePart(rates, terms) <= margin/2) {
 			return false
 		}
 	}

@@ -99,22 +99,3 @@ func (c *Checked) mayMove(i int, value float64) bool {
 	}
 	return !slices.ContainsFunc(c.Blocks, func(b Block) bool { return b.Strict && slices.Contains(b.Linear.Var, int32(i)) })
 }
-
-// Weights returns those of Hessian for a multiple of the objective and the multipliers of s, which may be absent.
-func (c *Checked) Weights(objective float64, s Solution) Weights {
-	w := Weights{F: objective, G: make([]float64, len(c.G)), Blocks: make([]linalg.Sym, len(c.Blocks))}
-	copy(w.G, s.Constraints)
-	for k, b := range c.Blocks {
-		if b.IsAffine() {
-			continue
-		}
-		w.Blocks[k] = linalg.NewSym(b.Const.N)
-		for side := range b.Sides {
-			for e := range s.multiplier(k, side).Entries {
-				w.Blocks[k].Matrix().Row(int(e.Row))[e.Col] += side.Sign * e.Val
-			}
-		}
-		linalg.MirrorLower(w.Blocks[k].Matrix())
-	}
-	return w
-}

@@ -85,7 +85,7 @@ func (b Block) validate(variables int, class Class) error {
 
 func checkFinite(values []float64) error {
 	for i, v := range values {
-		if math.IsNaN(v - v) {
+		if !linalg.Finite(v) {
 			return fmt.Errorf("value %d is %g", i, v)
 		}
 	}

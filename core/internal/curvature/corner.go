@@ -8,9 +8,9 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
-// eachLever visits the variables that are both in an inequality near its boundary and in a curved row, as those of a corner are.
+// eachCornerVariable visits the variables that are both in an inequality near its boundary and in a curved row, as those of a corner are.
 // force is the row's multiplier times the turn of its slope, and fades says that the turn far outweighs that slope.
-func (t *test) eachLever(visit func(i int32, force float64, fades bool)) {
+func (t *test) eachCornerVariable(visit func(i int32, force float64, fades bool)) {
 	confined := make([]bool, t.m.N)
 	for j, c := range t.at.C.Scalar {
 		variables, _ := t.jacobian.Column(j)
@@ -36,7 +36,7 @@ func (t *test) eachLever(visit func(i int32, force float64, fades bool)) {
 // constant to size them by. Then the objective tells: by the distance over which its slope would double.
 func (t *test) cornerSizes() ([]float64, error) {
 	balanced := false // by a curved row
-	t.eachLever(func(i int32, force float64, _ bool) {
+	t.eachCornerVariable(func(i int32, force float64, _ bool) {
 		balanced = balanced || t.gradient[i] != 0 && force > math.Abs(t.gradient[i])/10
 	})
 	if !balanced {
@@ -56,11 +56,11 @@ func (t *test) cornerSizes() ([]float64, error) {
 }
 
 // leaveCorner looks for descent of first order that a huge multiplier hides. Near the corner of x·y = 0 the gradient of
-// that constraint nearly vanishes, and a multiplier to match cancels any slope. Soft springs let such a constraint give way.
+// that constraint nearly vanishes, and a multiplier to match cancels any slope. Weak penalties let such a constraint give way.
 func (t *test) leaveCorner() (*form.Point, error) {
 	const huge, soft, draws, mostRounds = 10, 1e4, 4, 10
 	suspect := false
-	t.eachLever(func(i int32, force float64, fades bool) {
+	t.eachCornerVariable(func(i int32, force float64, fades bool) {
 		suspect = suspect || fades && force*t.variable[i] > huge*t.slope
 	})
 	if !suspect || t.slope == 0 {
@@ -95,7 +95,7 @@ func (t *test) leaveCorner() (*form.Point, error) {
 		if d = t.normalized(d); d == nil {
 			break
 		}
-		if better, err := t.follow(lead{d: d, held: t.newFace()}); better != nil || err != nil {
+		if better, err := t.follow(candidate{d: d, held: t.newFace()}); better != nil || err != nil {
 			return better, err
 		}
 	}

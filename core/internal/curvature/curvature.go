@@ -1,5 +1,5 @@
-// Package curvature looks for a way down from a point that meets the first-order conditions.
-// Derivatives only give leads, as multipliers need not be unique. Values confirm them.
+// Package curvature looks for a feasible descent path from a point that meets the first-order conditions.
+// Derivatives only give candidates, as multipliers need not be unique. Values confirm them.
 // docs/verdicts.md states the test, under "Saddle points".
 package curvature
 
@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -20,19 +21,19 @@ import (
 type Finding struct {
 	Better    []float64 // a point downhill that is as feasible
 	Objective float64   // there, in the problem's own sense
-	Untested  error     // why the test could not be made; the problem may refuse a probe without ending the solve
+	Untested  error     // why the test could not be made; the problem may refuse a trial without ending the solve
 }
 
 // Test examines a solution. sizes are those of the variables there.
 func Test(ctx context.Context, p *problem.Checked, s problem.Solution, sizes []float64) Finding {
-	better, err := wayDown(ctx, p, s, sizes)
+	better, err := findDescent(ctx, p, s, sizes)
 	if better == nil {
 		return Finding{Untested: err}
 	}
 	return Finding{Better: better.X, Objective: p.Sense() * better.F}
 }
 
-func wayDown(ctx context.Context, p *problem.Checked, s problem.Solution, sizes []float64) (*form.Point, error) {
+func findDescent(ctx context.Context, p *problem.Checked, s problem.Solution, sizes []float64) (*form.Point, error) {
 	t, err := newTest(ctx, p, s, sizes)
 	if err != nil {
 		return nil, err
@@ -120,7 +121,7 @@ func newTest(ctx context.Context, p *problem.Checked, s problem.Solution, sizes 
 	return t, nil
 }
 
-// linearize keeps the first derivatives at the point, as the model's move on with the probes.
+// linearize keeps the first derivatives at the point, as the model's move on with the trials.
 func (t *test) linearize() error {
 	m := t.m
 	if err := t.differentiate(t.at); err != nil {
@@ -163,7 +164,7 @@ func (t *test) dropIdleMultipliers() {
 	}
 }
 
-// weighErrors sets what a probe must beat, and how feasible it must be.
+// weighErrors sets what a trial must beat, and how feasible it must be.
 func (t *test) weighErrors() {
 	for i, c := range rows(t.at.C) {
 		if t.doubt += math.Abs(c * row(t.w, i)); t.m.Penalized() <= i && i < t.m.Inequalities() {
@@ -186,7 +187,7 @@ func (t *test) weighErrors() {
 }
 
 // rows yields the scalar inequalities and then the equalities, numbered as in the Jacobian.
-func rows(d form.BlockDiag) func(yield func(int, float64) bool) {
+func rows(d form.BlockDiag) iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
 		for i := 0; i < len(d.Scalar)+len(d.Equality) && yield(i, row(d, i)); i++ {
 		}

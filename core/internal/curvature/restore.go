@@ -11,7 +11,7 @@ import (
 const (
 	// A violation of this share of a constraint's terms is rounding.
 	negligible = 1e-13
-	// A probe stays this share of a strict bound's size inside it.
+	// A trial stays this share of a strict bound's size inside it.
 	strictMargin = 1e-9
 )
 
@@ -20,7 +20,7 @@ const (
 func (t *test) restore(p *form.Point, length float64, held face) (rounding []float64, err error) {
 	const mostSteps, patience = 60, 3
 	m, least, idle := t.m, math.Inf(1), 0
-	s := springs{test: t, face: held.with(t.newFace()), pinned: make([]bool, m.Inequalities())}
+	s := restoration{test: t, face: held.with(t.newFace()), pinned: make([]bool, m.Inequalities())}
 	for _, i := range held.scalar {
 		s.pinned[i] = true
 	}
@@ -37,11 +37,11 @@ func (t *test) restore(p *form.Point, length float64, held face) (rounding []flo
 		if err != nil || defined && m.UndefinedDerivative() != "" || !defined && m.Outside(p) == "" {
 			return nil, err
 		}
-		longest := max(s.stretchRows(p, length, defined), s.stretchBlocks(p, defined))
-		if idle++; longest < 0.7*least {
-			least, idle = longest, 0
+		largest := max(s.measureRows(p, length, defined), s.measureBlocks(p, defined))
+		if idle++; largest < 0.7*least {
+			least, idle = largest, 0
 		}
-		if longest == 0 || idle == patience || step == mostSteps {
+		if largest == 0 || idle == patience || step == mostSteps {
 			if !defined {
 				return nil, nil
 			}
@@ -66,18 +66,18 @@ func (t *test) clip(x []float64) {
 	}
 }
 
-// springs tie a point to the constraints.
-type springs struct {
+// restoration is the state of such steps, which take the constraints as quadratic penalties.
+type restoration struct {
 	*test
 	face   face
-	pinned []bool // the scalar inequalities whose springs also pull outwards
+	pinned []bool // the scalar inequalities that are held as equalities
 
 	excess, size, rounding []float64    // of each row, at the point
-	pull                   []linalg.Sym // of each block's springs, at a stiffness of 1
+	pull                   []linalg.Sym // the gradient of each block's penalty, at a weight of 1
 }
 
-// stretchRows returns the longest relative extension that is not rounding.
-func (s *springs) stretchRows(p *form.Point, length float64, defined bool) (longest float64) {
+// measureRows returns the largest relative residual that is not rounding.
+func (s *restoration) measureRows(p *form.Point, length float64, defined bool) (largest float64) {
 	m, n := s.m, len(s.row)
 	s.excess, s.size, s.rounding = make([]float64, n), make([]float64, n), make([]float64, n)
 	for j, c := range rows(p.C) {
@@ -99,14 +99,14 @@ func (s *springs) stretchRows(p *form.Point, length float64, defined bool) (long
 			s.excess[j] = math.Inf(-1)
 		}
 		if c = s.excess[j]; c > s.rounding[j] || exact && -c > s.rounding[j] {
-			longest = max(longest, math.Abs(c)/s.row[j])
+			largest = max(largest, math.Abs(c)/s.row[j])
 		}
 	}
-	return longest
+	return largest
 }
 
-// stretchBlocks does the same for the largest eigenvalues of each block: as many as were held before, and all that are positive.
-func (s *springs) stretchBlocks(p *form.Point, defined bool) (longest float64) {
+// measureBlocks does the same for the largest eigenvalues of each block: as many as were held before, and all that are positive.
+func (s *restoration) measureBlocks(p *form.Point, defined bool) (largest float64) {
 	s.pull = s.pull[:0]
 	for k, a := range p.C.Matrix {
 		strict := k >= s.m.PenalizedBlocks
@@ -125,11 +125,11 @@ func (s *springs) stretchBlocks(p *form.Point, defined bool) (longest float64) {
 			v := times(vectors.Row(i), s.block[k])
 			s.face.block[k] = append(s.face.block[k], v)
 			if addSquare(s.pull[k], c, v); math.Abs(c) > rounding {
-				longest = max(longest, math.Abs(c))
+				largest = max(largest, math.Abs(c))
 			}
 		}
 	}
-	return longest
+	return largest
 }
 
 // blockRounding is the relative violation of a block that is none.
@@ -138,7 +138,7 @@ func (t *test) blockRounding(p *form.Point, k int) float64 {
 }
 
 // step returns the shortest one that meets the linearised constraints, or nil. A few rounds find which inequalities that takes.
-func (s *springs) step() (d []float64, err error) {
+func (s *restoration) step() (d []float64, err error) {
 	const mostRounds = 6
 	m := s.m
 	d = make([]float64, m.N)

@@ -2,19 +2,20 @@ package curvature
 
 import (
 	"errors"
+
 	"github.com/labrun-opt/labrun/core/host/form"
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/linalg/factor"
 	"github.com/labrun-opt/labrun/core/slot"
 )
 
-// system is a Newton matrix in which stiff springs hold the equalities and a face. It has factorisations
-// of its own, so that no component has a say. Stiffness and shift are relative to the sizes.
+// system is a Newton matrix in which quadratic penalties hold the equalities and a face. It has factorisations
+// of its own, so that no component has a say. Weights and shift are relative to the sizes.
 type system struct {
 	*test
 	newton *form.System
 	matrix linalg.Sym
-	give   []float64 // of the spring on each equality
+	give   []float64 // the reciprocal weight of the penalty on each equality
 
 	ldl      factor.LDL
 	cholesky factor.Cholesky
@@ -30,12 +31,12 @@ const mostDenseOrder = 6000
 
 // hold assembles the matrix, with the model's current derivatives and the given sizes of the rows.
 // boundary, if not nil, adds the curvature of the blocks.
-func (s *system) hold(f face, rows []float64, stiffness, equality float64, boundary *cone) (err error) {
+func (s *system) hold(f face, rows []float64, weight, equality float64, boundary *cone) (err error) {
 	m := s.m
 	c := form.Curvature{X: s.at.X, Multipliers: s.w, Scalar: make([]float64, m.Inequalities())}
 	c.T, c.S = make([][]linalg.Sym, m.Blocks()), make([][]linalg.Sym, m.Blocks())
 	for _, i := range f.scalar {
-		c.Scalar[i] = stiffness * s.bend / (rows[i] * rows[i])
+		c.Scalar[i] = weight * s.bend / (rows[i] * rows[i])
 	}
 	for k, vectors := range f.block {
 		if len(vectors) == 0 {
@@ -45,9 +46,9 @@ func (s *system) hold(f face, rows []float64, stiffness, equality float64, bound
 		for _, v := range vectors {
 			addSquare(projector, 1, v)
 		}
-		spring := projector.Clone()
-		linalg.Scale(stiffness*s.bend, spring.Val)
-		if c.T[k], c.S[k] = []linalg.Sym{spring}, []linalg.Sym{projector}; boundary != nil {
+		penalty := projector.Clone()
+		linalg.Scale(weight*s.bend, penalty.Val)
+		if c.T[k], c.S[k] = []linalg.Sym{penalty}, []linalg.Sym{projector}; boundary != nil {
 			c.T[k], c.S[k] = append(c.T[k], boundary.multiplier[k]), append(c.S[k], boundary.inverseSlack[k])
 		}
 	}

@@ -22,7 +22,7 @@ type Reduction struct {
 	deductions    []deduction
 	twins         []twin
 	contradiction []use // a combination of entries that is negative, although it must not be
-	strikes       []strike
+	eliminations  []elimination
 
 	// Reduced has the same variables and objective. It is nil if the constraints contradict each other.
 	Reduced       *problem.Checked
@@ -34,10 +34,10 @@ type Reduction struct {
 type state uint8
 
 const (
-	inCone   state = iota
-	vanishes       // it is zero at every feasible point, which makes an entry an equation
-	implied        // an equation that follows from the others
-	struck         // its multiplier is zero
+	inCone     state = iota
+	vanishes         // it is zero at every feasible point, which makes an entry an equation
+	implied          // an equation that follows from the others
+	eliminated       // its multiplier is zero
 )
 
 func (s state) remains() bool { return s == inCone || s == vanishes }
@@ -75,7 +75,7 @@ func gatherData(p *problem.Checked) (*data, error) {
 func Find(p *problem.Checked) (*Reduction, error) {
 	d, err := gatherData(p)
 	// The first row to go shows on the diagonals, so most problems are never read whole.
-	if d == nil || !d.mayStrike(largestTested, 2) && !reduceSlack(d.read(false)).has(vanishes) {
+	if d == nil || !d.mayEliminate(largestTested, 2) && !reduceSlack(d.read(false)).has(vanishes) {
 		return nil, err
 	}
 	r := reduceSlack(d.read(true))
@@ -83,7 +83,7 @@ func Find(p *problem.Checked) (*Reduction, error) {
 		r.reduceMultipliers(d.costless)
 	}
 	switch {
-	case !r.has(vanishes) && !r.has(struck):
+	case !r.has(vanishes) && !r.has(eliminated):
 		return nil, nil
 	case r.contradiction == nil:
 		r.Reduced, err = problem.Check(reduced{r, given{p}, r.reducedStructure()})
@@ -104,7 +104,7 @@ func (r *Reduction) count(s state) (n int) {
 }
 
 // Rows returns the numbers of rows of matrices that vanish in the slack, and in the multipliers.
-func (r *Reduction) Rows() (slack, multipliers int) { return r.count(vanishes), r.count(struck) }
+func (r *Reduction) Rows() (slack, multipliers int) { return r.count(vanishes), r.count(eliminated) }
 
 // kept returns those of some rows that the reduced problem has.
 func (r *Reduction) kept(rows []int) []int {

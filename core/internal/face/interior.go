@@ -8,14 +8,14 @@ import (
 )
 
 // Carries reports whether x stands for a point of the given problem, as far as it is feasible in the reduced one. It must have the values
-// that the deductions fix. If rows were struck, it must be strictly inside the rest: the two problems can differ if no point is.
+// that the deductions fix. If rows were eliminated, it must be strictly inside the rest: the two problems can differ if no point is.
 func (r *Reduction) Carries(x []float64) bool {
 	for _, step := range r.deductions {
 		if i := step.variable; i != none && !(math.Abs(x[i]-r.values[i]) <= rounding*math.Abs(x[i])) {
 			return false
 		}
 	}
-	return !r.has(struck) || r.isInside(x)
+	return !r.has(eliminated) || r.isInside(x)
 }
 
 // leastMargin is the share of a row's size that stands clear of rounding.
@@ -60,7 +60,7 @@ func shareOf(share float64, sizes []float64) func(place int) float64 {
 // isDefiniteWith tests a slack on some rows of a cone, with a shift added to each element of the diagonal.
 func (t *table) isDefiniteWith(values []float64, rows []int, shift func(place int) float64) bool {
 	if t.head(rows[0]) != none {
-		_, definite := t.invertStar(values, rows, shift)
+		_, definite := t.invertArrow(values, rows, shift)
 		return definite
 	}
 	return linalg.Cholesky(t.shifted(values, rows, shift))
@@ -121,7 +121,7 @@ type metric struct {
 
 func (m *metric) addInverse(values []float64, rows []int, shift func(place int) float64) {
 	if m.head(rows[0]) != none {
-		inverse, _ := m.invertStar(values, rows, shift)
+		inverse, _ := m.invertArrow(values, rows, shift)
 		for i, k := range rows {
 			m.weights[m.place(k, k)] = inverse.diagonal[i] + inverse.v[i]*inverse.v[i]
 		}

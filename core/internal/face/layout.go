@@ -84,7 +84,7 @@ func (t *table) hasPlace(a, b int) bool {
 	return t.rows[a].cone == t.rows[b].cone && (head == none || a == b || a == head || b == head)
 }
 
-// factored is matrix for rows that include those of a star. Their cones share the columns of the factor.
+// factored is matrix for rows that include those of an arrow. Their cones share the columns of the factor.
 func (t *table) factored(y []float64, rows []int, groups [][]int) linalg.Sym {
 	rank := 2
 	for _, group := range groups {
@@ -99,7 +99,7 @@ func (t *table) factored(y []float64, rows []int, groups [][]int) linalg.Sym {
 	}
 	for _, group := range groups {
 		if t.head(group[0]) != none {
-			t.completeStar(y, group, factorRow)
+			t.completeArrow(y, group, factorRow)
 			continue
 		}
 		vectors := t.gather(y, group)
@@ -112,7 +112,7 @@ func (t *table) factored(y []float64, rows []int, groups [][]int) linalg.Sym {
 	return linalg.Factored(factor)
 }
 
-// matrix is the inverse of scatter, for rows that ascend. It is factored if some are of a star, or else dense if they are of one cone.
+// matrix is the inverse of scatter, for rows that ascend. It is factored if some are of an arrow, or else dense if they are of one cone.
 func (t *table) matrix(y []float64, rows []int) linalg.Sym {
 	groups := t.byCone(rows)
 	if slices.ContainsFunc(groups, func(group []int) bool { return t.head(group[0]) != none }) {

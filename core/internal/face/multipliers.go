@@ -7,9 +7,9 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
-// strike is a step on the multipliers, by a variable without a cost. Either its coefficients are a definite matrix on
+// elimination is a step on the multipliers, by a variable without a cost. Either its coefficients are a definite matrix on
 // some rows, or it is in one equation and nowhere else. It can meet these whatever the others do, so their multipliers are zero.
-type strike struct {
+type elimination struct {
 	variable int
 	sign     float64 // of the matrix
 	rows     []int   // none for an equation
@@ -21,10 +21,10 @@ type strike struct {
 // Coefficients that are not diagonal are tested for definiteness up to this order, which keeps the search cheap.
 const largestTested = 64
 
-// mayStrike reports whether the pattern allows that a variable without a cost has semidefinite coefficients in
+// mayEliminate reports whether the pattern allows that a variable without a cost has semidefinite coefficients in
 // all matrices. The first step on a matrix needs one. Coefficients that are not diagonal may have up to the largest order.
 // It looks only at parts of at least the given order.
-func (d *data) mayStrike(largest, leastPart int) bool {
+func (d *data) mayEliminate(largest, leastPart int) bool {
 	if !slices.Contains(d.costless, true) {
 		return false
 	}
@@ -69,14 +69,14 @@ func (r *Reduction) reduceMultipliers(costless []bool) {
 		if !costless[i] || r.pinned[i] {
 			continue
 		}
-		step := strike{variable: i, uses: r.remainingUses(i)}
+		step := elimination{variable: i, uses: r.remainingUses(i)}
 		if len(step.uses) == 1 && r.states[step.uses[0].entry] == vanishes {
-			step.entries, r.states[step.uses[0].entry] = []int{step.uses[0].entry}, struck
+			step.entries, r.states[step.uses[0].entry] = []int{step.uses[0].entry}, eliminated
 		} else if !r.isDefinite(&step) {
 			continue
 		}
 		for _, k := range step.rows {
-			step.entries = append(step.entries, r.remove(k, struck)...)
+			step.entries = append(step.entries, r.remove(k, eliminated)...)
 		}
 		r.pinned[i] = true
 		for _, q := range step.entries {
@@ -88,7 +88,7 @@ func (r *Reduction) reduceMultipliers(costless []bool) {
 				work.push(j)
 			}
 		}
-		r.strikes = append(r.strikes, step)
+		r.eliminations = append(r.eliminations, step)
 	}
 }
 
@@ -97,7 +97,7 @@ func (r *Reduction) remainingUses(variable int) []use {
 }
 
 // isDefinite also sets the sign and the rows of the step.
-func (r *Reduction) isDefinite(step *strike) bool {
+func (r *Reduction) isDefinite(step *elimination) bool {
 	for _, u := range step.uses {
 		e, sign := &r.entries[u.entry], math.Copysign(1, u.coefficient)
 		if r.states[u.entry] == vanishes || e.isDiagonal() && step.sign == -sign {

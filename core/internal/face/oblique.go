@@ -33,7 +33,7 @@ const (
 func FindOblique(p *problem.Checked) (*Oblique, error) {
 	d, err := gatherData(p)
 	// Multipliers miss the face of one variable by the root of their error, which is harmless. It takes a chain to do more.
-	if d == nil || !slices.Contains(d.costless[slices.Index(d.costless, true)+1:], true) || !d.mayStrike(math.MaxInt, 1) || !d.mayStrike(math.MaxInt, 2) {
+	if d == nil || !slices.Contains(d.costless[slices.Index(d.costless, true)+1:], true) || !d.mayEliminate(math.MaxInt, 1) || !d.mayEliminate(math.MaxInt, 2) {
 		return nil, err
 	}
 	o := &Oblique{table: d.read(true)}
@@ -41,7 +41,7 @@ func FindOblique(p *problem.Checked) (*Oblique, error) {
 	for i, uses := range o.uses {
 		if !d.costless[i] || slices.ContainsFunc(uses, func(u use) bool {
 			row := o.entries[u.entry].row
-			return row == none || o.head(row) != none // a cut would fill a star
+			return row == none || o.head(row) != none // a cut would fill an arrow
 		}) {
 			continue
 		}

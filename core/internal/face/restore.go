@@ -8,7 +8,7 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// Restore maps a solution of the reduced problem to the given one. It makes the variables of the strikes large enough for
+// Restore maps a solution of the reduced problem to the given one. It makes the variables of the eliminations large enough for
 // their rows, and the multipliers of the vanishing rows large enough to be semidefinite but for a small error.
 // Where floating point cannot hold them, they stay small. If proof is set, the objective has no part in the multipliers, and x stays.
 func (r *Reduction) Restore(p problem.Problem, s problem.Solution, proof bool) (problem.Solution, error) {
@@ -16,7 +16,7 @@ func (r *Reduction) Restore(p problem.Problem, s problem.Solution, proof bool) (
 		return r.Proof(s), nil
 	}
 	x, y := r.onFace(s.X), r.reducedMultipliers(s)
-	if len(r.strikes) > 0 {
+	if len(r.eliminations) > 0 {
 		x = r.lifted(x, y)
 	}
 	if !s.HasMultipliers() {
@@ -39,7 +39,7 @@ func (r *Reduction) Proof(s problem.Solution) problem.Solution {
 	return r.solution(r.onFace(s.X), r.completedProof(r.reducedMultipliers(s)))
 }
 
-// lifted undoes the strikes. The nearer x is to the boundary, the larger their variables must be, so it may move x inside first.
+// lifted undoes the eliminations. The nearer x is to the boundary, the larger their variables must be, so it may move x inside first.
 func (r *Reduction) lifted(x, y []float64) []float64 {
 	inside := x
 	for _, share := range []float64{0, 1e-10, 1e-8, 2e-7} {
@@ -97,7 +97,7 @@ func (r *Reduction) completed(y, cost []float64, scale float64) []float64 {
 			break
 		}
 		trial := slices.Clone(y)
-		t := r.newTower(trial, func(row int) bool { return r.rowStates[row] != vanishes })
+		t := r.newBordering(trial, func(row int) bool { return r.rowStates[row] != vanishes })
 		t.shift, t.completable = shift*scale, true
 		if e := max(shift, r.undoDeductions(trial, cost, t)/scale); e < least {
 			best, least = trial, e
@@ -110,8 +110,8 @@ func (r *Reduction) completed(y, cost []float64, scale float64) []float64 {
 	return best
 }
 
-// undoDeductions returns the doubt that rounding leaves in stationarity. Without a tower it raises no rows.
-func (r *Reduction) undoDeductions(y, cost []float64, t *tower) (doubt float64) {
+// undoDeductions returns the doubt that rounding leaves in stationarity. Without a bordering it raises no rows.
+func (r *Reduction) undoDeductions(y, cost []float64, t *bordering) (doubt float64) {
 	for _, step := range slices.Backward(r.deductions) {
 		if step.variable == none {
 			if t != nil && !linalg.Finite(t.raise(step.rows, r.direction(step.combination))) {
@@ -132,10 +132,10 @@ func (r *Reduction) undoDeductions(y, cost []float64, t *tower) (doubt float64) 
 	return doubt
 }
 
-// inflated undoes the strikes, for a point if weight is 1, and for a direction if it is 0. If that overflows, it changes nothing.
+// inflated undoes the eliminations, for a point if weight is 1, and for a direction if it is 0. If that overflows, it changes nothing.
 func (r *Reduction) inflated(onFace []float64, weight float64) (x []float64, fits bool) {
 	x = slices.Clone(onFace)
-	t := r.newTower(make([]float64, r.size), func(row int) bool { return r.rowStates[row] == inCone })
+	t := r.newBordering(make([]float64, r.size), func(row int) bool { return r.rowStates[row] == inCone })
 	evaluate := func(q int) {
 		e := &r.entries[q]
 		t.values[e.place] = weight * e.constant
@@ -148,7 +148,7 @@ func (r *Reduction) inflated(onFace []float64, weight float64) (x []float64, fit
 			evaluate(q)
 		}
 	}
-	for _, step := range slices.Backward(r.strikes) {
+	for _, step := range slices.Backward(r.eliminations) {
 		for _, q := range step.entries {
 			evaluate(q)
 		}
@@ -179,7 +179,7 @@ const mostLoosened = 1000
 
 // loosen gives the loose variables of a step the values with which its rows need least, by least
 // squares. So the variable of the step stays moderate if it can. It reports whether it has changed x.
-func (t *tower) loosen(step strike, x []float64) bool {
+func (t *bordering) loosen(step elimination, x []float64) bool {
 	n := len(step.loose)
 	if n == 0 || n > mostLoosened {
 		return false
@@ -189,7 +189,7 @@ func (t *tower) loosen(step strike, x []float64) bool {
 		if t.head(row) != none {
 			continue
 		}
-		f := t.floorUnder(row)
+		f := t.leadingRows(row)
 		if len(f.rows) == 0 {
 			continue
 		}

@@ -62,7 +62,7 @@ func (r row) entries() []int { return append([]int{r.diagonal}, r.couplings...) 
 type cone struct {
 	rows  []int
 	place int
-	head  int // none unless it is a star
+	head  int // none unless it is an arrow
 }
 
 // blockSide is one eigenvalue bound of a block, whose rows are those from first on.
@@ -98,7 +98,7 @@ func (e *entry) at(x []float64) (value, size float64) {
 	return value, size
 }
 
-// place returns that of the element which two rows of a cone share. In a star they must be the same, or one must be the head.
+// place returns that of the element which two rows of a cone share. In an arrow they must be the same, or one must be the head.
 func (t *table) place(a, b int) int {
 	i, j, c := t.rows[a].local, t.rows[b].local, t.cones[t.rows[a].cone]
 	switch {
@@ -285,7 +285,7 @@ func (t *table) byCone(rows []int) (groups [][]int) {
 	return groups
 }
 
-// gather returns the symmetric matrix that a vector has on some rows of one cone that is no star.
+// gather returns the symmetric matrix that a vector has on some rows of one cone that is no arrow.
 func (t *table) gather(values []float64, rows []int) linalg.Matrix {
 	const placeWork = 100
 	m := linalg.NewMatrix(len(rows), len(rows))

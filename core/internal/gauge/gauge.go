@@ -38,6 +38,12 @@ type Sizes struct {
 	Faded      []int       // the variables that have moved to where f no longer depends on them
 }
 
+// SizesAt returns those of a problem at one solution.
+func SizesAt(p *problem.Checked, s problem.Solution) (Sizes, error) {
+	reading, err := New(p).Read(s, Limits{})
+	return reading.Sizes, err
+}
+
 // Reading is a solution as the gauge sees it.
 type Reading struct {
 	Sizes
@@ -45,8 +51,9 @@ type Reading struct {
 	Errors problem.Errors
 	// Violation is a rough upper bound on that of any constraint, in the given units. It may be NaN.
 	Violation float64
-	// A solver's point should come near to the errors of Aim, which are at least as large. Those of Wish are worth some more steps.
-	Aim, Wish problem.Errors
+	// Tight are the errors in the smaller sizes that hints suggest, which a solver's point should come near to meeting.
+	// Tightest are larger again, and only worth some more steps.
+	Tight, Tightest problem.Errors
 }
 
 // Limits are upper bounds, in the given units, that save the eigenvalues of a block if they are small enough.
@@ -80,56 +87,56 @@ func (g *Gauge) Read(s problem.Solution, known Limits) (Reading, error) {
 		return Reading{}, err
 	}
 	z := g.size(at, nil)
-	bend := g.bend(s, at, z, tangent)
-	if bend.shrinks(at, z) {
-		z = g.size(at, bend.room)
-		bend = g.bend(s, at, z, tangent)
+	curved := g.curvature(s, at, z, tangent)
+	if curved.shrinks(at, z) {
+		z = g.size(at, curved.room)
+		curved = g.curvature(s, at, z, tangent)
 	}
 	violation, wrongSign := g.cones(s, at, z, known)
-	sides := linalg.Dot(bend.force, z.costed)
+	sides := linalg.Dot(curved.force, z.costed)
 	slope := linalg.Dot(abs(at.cost), z.costed)
-	g.limit(bend, at, z, slope)
-	curve := linalg.Dot(bend.cost, z.costed)
+	g.limit(curved, at, z, slope)
+	curve := linalg.Dot(curved.cost, z.costed)
 
-	errorsWith := func(zoom float64) (e problem.Errors, objective float64) {
-		e.Feasibility, objective = violation/zoom, slope+min(reach, zoom)*curve
+	errorsWith := func(theta float64) (e problem.Errors, objective float64) {
+		e.Feasibility, objective = violation/theta, slope+min(reach, theta)*curve
 		if objective == 0 { // so zero multipliers would do
 			return e, 0
 		}
-		e.Stationarity = stationarity(at, z, bend, min(reach, zoom), objective)
-		e.Sign, e.Complementarity = wrongSign/objective, at.slackness/(zoom*objective)
-		return e, zoom * objective
+		e.Stationarity = stationarity(at, z, curved, min(reach, theta), objective)
+		e.Sign, e.Complementarity = wrongSign/objective, at.slackness/(theta*objective)
+		return e, theta * objective
 	}
 	atVertex, _ := errorsWith(reach)
-	zoom := zoomFor(z.spread(at, bend), reach*atVertex.Worst())
+	theta := relativeSize(z.spread(at, curved), reach*atVertex.Worst())
 	// Scaling the rows changes an eigenvalue by at most the largest size. The factor allows for rounding.
 	r := Reading{Value: at.value, Violation: 2 * violation * linalg.NormInf(z.row)}
-	r.Errors, r.Objective = errorsWith(zoom)
+	r.Errors, r.Objective = errorsWith(theta)
 	if reach*curve > slope && r.Errors.Stationarity < stride*ownShare {
-		r.Errors.Stationarity = max(r.Errors.Stationarity, ownShare*g.alongValleys(s, at, z, zoom, slope, sides))
+		r.Errors.Stationarity = max(r.Errors.Stationarity, ownShare*g.alongValleys(s, at, z, theta, slope, sides))
 	}
 	// A minimum such as that of x⁴ has no curvature at all, but the slopes near it give it a size.
 	if g.p.Class == problem.Nonlinear && reach*curve > slope && r.Errors.Complementarity > negligible {
-		wider := g.bend(s, at, z, reach*zoom)
+		wider := g.curvature(s, at, z, reach*theta)
 		if g.limit(wider, at, z, slope); linalg.Dot(wider.cost, z.costed) > 2*curve {
 			stationarity := r.Errors.Stationarity
-			bend, curve = wider, linalg.Dot(wider.cost, z.costed)
-			r.Errors, r.Objective = errorsWith(zoom)
+			curved, curve = wider, linalg.Dot(wider.cost, z.costed)
+			r.Errors, r.Objective = errorsWith(theta)
 			r.Errors.Stationarity = stationarity
 		}
 	}
-	r.Sizes = g.export(at, z, bend, zoom, r.Objective)
-	r.Aim = g.aim(r, at, z, bend, zoom)
-	r.Wish = g.wish(r.Errors, r.Aim, at, z, bend)
-	if math.IsNaN(at.value - at.value) {
+	r.Sizes = g.export(at, z, curved, theta, r.Objective)
+	r.Tight = g.tight(r, at, z, curved, theta)
+	r.Tightest = g.tightest(r.Errors, r.Tight, at, z, curved)
+	if !linalg.Finite(at.value) {
 		r.Errors.Stationarity = math.NaN()
 	}
 	return r, nil
 }
 
-// zoomFor returns the size of a problem as a share of that of its variables. Far from the origin it is much smaller, as its spread shows.
+// relativeSize returns θ, the size of a problem as a share of that of its variables. Far from the origin it is much smaller, as its spread shows.
 // A vertex with no other constraint near it has a spread like its error. It passes with two more digits.
-func zoomFor(spread, worst float64) float64 {
+func relativeSize(spread, worst float64) float64 {
 	if spread <= worst || spread == 0 {
 		return max(min(1, 10*spread), reach)
 	}
@@ -137,18 +144,18 @@ func zoomFor(spread, worst float64) float64 {
 }
 
 // stationarity is the share of the objective's size by which the Lagrangian would fall if each variable moved by its own.
-func stationarity(at *sample, z *sizes, bend *bend, reach, objective float64) float64 {
+func stationarity(at *sample, z *sizes, curved *curvature, reach, objective float64) float64 {
 	sum, ignored := 0.0, 0.0
 	for i, residual := range at.residual {
 		if residual == 0 {
 			continue
 		}
 		// A variable that is small may have far to go.
-		force := at.force[i] + reach*bend.force[i]
+		force := at.force[i] + reach*curved.force[i]
 		move := max(z.costed[i], min(z.room[i], objective/force))
 		// Curvature ends the fall sooner. But it may be that of a valley's sides or of a huge multiplier, so it excuses only so much.
-		sum += math.Abs(residual) * max(move/largestExcuse, min(move, objective/(reach*bend.force[i]))) / objective
-		if cost := math.Abs(at.cost[i]); cost > reach*bend.cost[i] && cost*move > rounding*objective {
+		sum += math.Abs(residual) * max(move/largestExcuse, min(move, objective/(reach*curved.force[i]))) / objective
+		if cost := math.Abs(at.cost[i]); cost > reach*curved.cost[i] && cost*move > rounding*objective {
 			ignored = max(ignored, ownShare*math.Abs(residual)/force)
 		}
 	}
@@ -170,10 +177,10 @@ func (g *Gauge) cones(s problem.Solution, at *sample, z *sizes, known Limits) (v
 		if bound := over(known.Violation, slices.Min(size)); bound <= negligible {
 			violation = max(violation, bound)
 		} else {
-			violation = max(violation, spectrum.PositivePart(int(c.order), 1, spectrum.Scaled(c.entries(g.p, at.x, at.blocks), spectrum.Powers(size, -0.5))))
+			violation = max(violation, spectrum.RelativePositivePart(g.p.Blocks[c.index].Terms(c.Side, at.x, at.blocks[c.index]), size))
 		}
 		if w := c.matrixMultiplier(s); w.N > 0 && known.WrongSign != 0 {
-			wrongSign = max(wrongSign, spectrum.NegativePart(w, spectrum.Powers(size, 0.5)))
+			wrongSign = max(wrongSign, spectrum.NegativePart(w, size))
 		}
 	}
 	return violation, wrongSign

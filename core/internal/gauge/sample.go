@@ -1,11 +1,9 @@
 package gauge
 
 import (
-	"iter"
 	"math"
 	"slices"
 
-	"github.com/labrun-opt/labrun/core/internal/spectrum"
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
@@ -67,11 +65,6 @@ func (c side) matrixMultiplier(s problem.Solution) linalg.Sym {
 		return linalg.Sym{}
 	}
 	return *s.Blocks[c.index].Side(c.Side)
-}
-
-// entries yields terms that add up to Sign·(A(x) - Limit·I). nonlinear is Values.Blocks.
-func (c side) entries(p *problem.Checked, x []float64, nonlinear []linalg.Sym) iter.Seq[linalg.Entry] {
-	return p.Blocks[c.index].Terms(c.Side, x, problem.Values{Blocks: nonlinear}.Block(c.index))
 }
 
 // sample is the problem to first order at a solution, with each side written as "excess <= 0".
@@ -154,7 +147,7 @@ func (g *Gauge) addValue(at *sample, c side, s problem.Solution, values problem.
 		return
 	}
 	w, product := c.matrixMultiplier(s), 0.0
-	for e := range c.entries(g.p, s.X, at.blocks) {
+	for e := range g.p.Blocks[c.index].Terms(c.Side, s.X, at.blocks[c.index]) {
 		if e.Row == e.Col {
 			at.excess[c.row+e.Row] += e.Val
 		}
@@ -202,58 +195,6 @@ func weight(w linalg.Sym, e linalg.Entry) float64 {
 	return e.Multiplicity() * w.At(int(e.Row), int(e.Col))
 }
 
-// probe samples a point that no solver chose. It returns nil outside a strict bound, and if the problem is not defined there or refuses.
-func (g *Gauge) probe(s problem.Solution) *sample {
-	s.X = slices.Clone(s.X)
-	for i, b := range g.p.X {
-		if b.IsEquality() {
-			s.X[i] = b.Lower
-		}
-	}
-	for _, c := range g.sides { // variables and blocks first, as they say whether Values may be called
-		if c.of != constraint && !g.allows(c, s.X, problem.Values{}) {
-			return nil
-		}
-	}
-	if slices.ContainsFunc(g.p.G, func(b problem.Bound) bool { return b.Strict }) {
-		values, err := g.p.Values(s.X)
-		if err != nil || slices.ContainsFunc(g.sides, func(c side) bool { return c.of == constraint && !g.allows(c, s.X, values) }) {
-			return nil
-		}
-	}
-	at, err := g.sample(s)
-	if err != nil || !linalg.Finite(at.excess...) || !linalg.Finite(at.residual...) {
-		return nil
-	}
-	return at
-}
-
-// probeOrigin samples the point nearest to the origin that the strict bounds of the variables allow.
-func (g *Gauge) probeOrigin() *sample {
-	const margin, faint = 1e-300, 1e-100
-	at := g.probe(problem.Solution{X: g.p.Inside(make([]float64, len(g.p.Start)), margin)})
-	if at == nil {
-		return nil
-	}
-	clean := func(v *float64) {
-		if math.Abs(*v) < faint {
-			*v = 0
-		}
-	}
-	for _, list := range [][]float64{at.x, at.cost, at.excess} {
-		for i := range list {
-			clean(&list[i])
-		}
-	}
-	if slices.ContainsFunc(at.slopes, func(a slope) bool { return a.val != 0 && math.Abs(a.val) < faint }) {
-		at.slopes = slices.Clone(at.slopes)
-		for k := range at.slopes {
-			clean(&at.slopes[k].val)
-		}
-	}
-	return at
-}
-
 // intercepts returns the value of each row's tangent at the origin, or 0 if that is rounding.
 func (at *sample) intercepts() []float64 {
 	values, terms := slices.Clone(at.excess), make([]float64, len(at.excess))
@@ -268,25 +209,4 @@ func (at *sample) intercepts() []float64 {
 		}
 	}
 	return values
-}
-
-// allows reports whether x is inside a side, or need not be.
-func (g *Gauge) allows(c side, x []float64, values problem.Values) bool {
-	switch {
-	case c.equality:
-		return true
-	case c.of == variable:
-		return !g.p.X[c.index].Strict || c.Sign*(x[c.index]-c.Limit) < 0
-	case c.of == constraint:
-		return !g.p.G[c.index].Strict || c.Sign*(values.G[c.index]-c.Limit) < 0
-	case !g.p.Blocks[c.index].Strict:
-		return true
-	}
-	diagonal := make([]float64, c.order)
-	for e := range c.entries(g.p, x, nil) {
-		if e.Row == e.Col {
-			diagonal[e.Row] += e.Val
-		}
-	}
-	return !slices.ContainsFunc(diagonal, func(v float64) bool { return !(v < 0) }) && spectrum.PositivePart(int(c.order), 1, c.entries(g.p, x, nil)) == 0
 }

@@ -168,8 +168,8 @@ func (g *Gauge) sizeCosts(at *sample, floor []float64, z *sizes) {
 }
 
 // spread returns the largest distance to a constraint, or over which one is straight, as a share of that to the origin.
-func (z *sizes) spread(at *sample, bend *bend) float64 {
-	largest, origin := bend.length, 0.0
+func (z *sizes) spread(at *sample, curved *curvature) float64 {
+	largest, origin := curved.length, 0.0
 	for row, size := range z.row {
 		if size > 0 {
 			largest = max(largest, -at.excess[row]/size)
@@ -184,17 +184,17 @@ func (z *sizes) spread(at *sample, bend *bend) float64 {
 	return largest / origin
 }
 
-func (g *Gauge) export(at *sample, z *sizes, bend *bend, zoom, objective float64) Sizes {
+func (g *Gauge) export(at *sample, z *sizes, curved *curvature, theta, objective float64) Sizes {
 	all := Sizes{Objective: objective, Variable: make([]float64, len(z.variable)), Constraint: make([]float64, len(g.p.G)), Block: make([][]float64, len(g.p.Blocks))}
 	for i, size := range z.variable {
-		if force := at.force[i] + reach*bend.force[i]; objective > 0 && force > 0 {
-			size = max(z.costed[i], min(size, objective/(zoom*force)))
+		if force := at.force[i] + reach*curved.force[i]; objective > 0 && force > 0 {
+			size = max(z.costed[i], min(size, objective/(theta*force)))
 		}
-		all.Variable[i] = zoom * size
+		all.Variable[i] = theta * size
 	}
 	for i, slope := range at.cost {
 		mattered := g.origin != nil && g.origin.cost[i] != 0 || g.start != nil && g.start.cost[i] != 0
-		if mattered && at.x[i] != g.p.Start[i] && (math.Abs(slope)+bend.cost[i])*z.costed[i] <= faded*objective {
+		if mattered && at.x[i] != g.p.Start[i] && (math.Abs(slope)+curved.cost[i])*z.costed[i] <= faded*objective {
 			all.Faded = append(all.Faded, i)
 		}
 	}
@@ -209,8 +209,8 @@ func (g *Gauge) export(at *sample, z *sizes, bend *bend, zoom, objective float64
 			to = all.Block[c.index]
 		}
 		for r, size := range z.row[c.row : c.row+c.order] {
-			if to[r] == 0 || size > 0 && zoom*size < to[r] {
-				to[r] = zoom * size
+			if to[r] == 0 || size > 0 && theta*size < to[r] {
+				to[r] = theta * size
 			}
 		}
 	}

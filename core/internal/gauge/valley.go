@@ -8,10 +8,10 @@ import (
 )
 
 // alongValleys is the error of stationarity with only the curvature that is met along some conjugate directions.
-// Once those have crossed the steep sides of a narrow valley, they follow its floor. sides is the curvature of all variables together.
-func (g *Gauge) alongValleys(s problem.Solution, at *sample, z *sizes, zoom, slope, sides float64) (worst float64) {
+// Once those have crossed the steep sides of a narrow valley, they follow its bottom. sides is the curvature of all variables together.
+func (g *Gauge) alongValleys(s problem.Solution, at *sample, z *sizes, theta, slope, sides float64) (worst float64) {
 	const mostDirections, affordable = 12, 1e5 // the second in derivatives
-	n, step := len(at.x), 1e-3*zoom
+	n, step := len(at.x), 1e-3*theta
 	directions := min(n, mostDirections, affordable/(n+len(at.slopes)))
 	if directions == 0 {
 		return 0

@@ -75,7 +75,11 @@ func (a *attempt) hasSolution() bool {
 		return false
 	}
 	s, err := a.best()
-	return err == nil && a.run.evidence.LeavesNoWish(s)
+	if err != nil {
+		return false
+	}
+	v, err := a.run.evidence.Assess(s)
+	return err == nil && v.TightestError() <= verdict.OptimalError
 }
 
 // weigh describes a point, with the referee's errors if its own are below verifyBelow, and keeps it if it is the best.

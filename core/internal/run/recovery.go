@@ -64,7 +64,7 @@ func (r *Run) Recover() slot.Retry {
 		return slot.Retry{}
 	case retry.Again:
 		r.log.progress.Retries++
-	case r.failed() && !r.evidence.HasWitness() && r.first != (verdict.Cause{}):
+	case r.failed() && !r.evidence.HasFailurePoint() && r.first != (verdict.Cause{}):
 		r.cause = r.first // the settings that were asked for say more than the remedies
 	}
 	return retry
@@ -155,7 +155,7 @@ func (r *Run) Attempt(retry slot.Retry) {
 		r.fail(err)
 	}
 	if !better {
-		r.evidence.DropWitness()
+		r.evidence.DropFailurePoint()
 		if r.best = before.best; r.err == nil {
 			r.cause = before.cause
 		}
@@ -175,6 +175,6 @@ func (r *Run) improves(x []float64) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	size, err := r.evidence.ObjectiveSize(r.best.Solution)
-	return err == nil && r.presolved.Sense()*(old.F-now.F) > verdict.OptimalError*size, err
+	v, err := r.evidence.Assess(r.best.Solution)
+	return err == nil && r.presolved.Sense()*(old.F-now.F) > verdict.OptimalError*v.Sizes.Objective, err
 }

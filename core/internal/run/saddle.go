@@ -65,7 +65,7 @@ func (r *Run) testForSaddle() error {
 // recallSolution goes back to a solution if the search for a better one has led only to a saddle point.
 func (r *Run) recallSolution() {
 	if passed := r.descents.passed; passed.X != nil && !r.solved() && r.cause != verdict.FellForEver {
-		r.evidence.DropWitness()
+		r.evidence.DropFailurePoint()
 		if r.best = passed; r.err == nil {
 			r.cause = verdict.Stopped
 		}

@@ -17,9 +17,9 @@ import (
 func (r *Run) scaledModel(start problem.Solution, gradientLimit float64, around bool) (m *form.Model, units *balance.Units, err error) {
 	var wanted slot.Units
 	if around {
-		var reading gauge.Reading
-		reading, err = gauge.New(r.presolved).Read(start, gauge.Limits{})
-		wanted = balance.Of(reading.Sizes, r.presolved.Structure)
+		var sizes gauge.Sizes
+		sizes, err = gauge.SizesAt(r.presolved, start)
+		wanted = balance.Of(sizes, r.presolved.Structure)
 	} else {
 		wanted, err = r.pipe.Scaling.Units(view{r.presolved}, start.X, gradientLimit)
 	}
@@ -47,7 +47,8 @@ func (r *Run) scaledModel(start problem.Solution, gradientLimit float64, around 
 
 // verifyBest lets the referee measure the best point, as the method's units can make it look better or worse than it is.
 func (r *Run) verifyBest() error {
-	strict, err := r.evidence.Error(r.best.Solution)
+	v, err := r.evidence.Assess(r.best.Solution)
+	strict := v.Strict.Worst()
 	if r.best.strict = strict; strict <= verdict.OptimalError {
 		r.best.error = strict
 	} else if r.solved() {

@@ -13,7 +13,7 @@ func TestAGradedMatrixIsJudgedByItsSmallRows(t *testing.T) {
 	for _, a := range []float64{1e12, 1e40, 1e200} {
 		for _, least := range []float64{1e-3, 1e-9, -1e-9, -1e-6, -0.5} {
 			entries := []linalg.Entry{{Val: a}, {Row: 1, Val: math.Sqrt(a)}, {Row: 1, Col: 1, Val: 1 + least}}
-			if got, want := PositivePart(2, -1, slices.Values(entries)), max(0, -least); got < 0.999*want || got > 1.2*want {
+			if got, want := positivePart(2, -1, slices.Values(entries)), max(0, -least); got < 0.999*want || got > 1.2*want {
 				t.Errorf("with a = %g the bound is %g, want %g", a, got, want)
 			}
 		}
@@ -22,7 +22,7 @@ func TestAGradedMatrixIsJudgedByItsSmallRows(t *testing.T) {
 
 func TestRoundingStillCountsInAMatrixThatIsLargeThroughout(t *testing.T) {
 	entries := []linalg.Entry{{Val: 1e16}, {Row: 1, Val: 1e16}, {Row: 1, Col: 1, Val: 1e16}}
-	if got := PositivePart(2, -1, slices.Values(entries)); !(got > 0.1) {
+	if got := positivePart(2, -1, slices.Values(entries)); !(got > 0.1) {
 		t.Errorf("the bound is %g", got)
 	}
 }
@@ -39,7 +39,7 @@ func TestALargeSparseMatrixGetsATightUpperBound(t *testing.T) {
 						entries = append(entries, linalg.Entry{Row: i, Col: i - 1, Val: scale})
 					}
 				}
-				if got, want := PositivePart(n, 1, slices.Values(entries)), max(0, scale*excess); got < want || got > 1.011*want {
+				if got, want := PositivePart(n, slices.Values(entries)), max(0, scale*excess); got < want || got > 1.011*want {
 					t.Errorf("order %d, scale %g: the bound is %g, want %g", n, scale, got, want)
 				}
 			}

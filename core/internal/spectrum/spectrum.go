@@ -4,6 +4,7 @@ package spectrum
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 )
@@ -11,9 +12,41 @@ import (
 // A part of this order or more is kept sparse if it has at most this share of the entries of a full one.
 const leastSparse, mostFill = 150, 0.1
 
-// PositivePart returns max(0, λmax(sign·A)), or NaN if A is not finite. An eigenvalue
+// PositivePart returns max(0, λmax(A)), or NaN if A is not finite. An eigenvalue
 // is known only up to the rounding of the largest entry, or in a graded matrix of each row's own, and the doubt counts against it.
-func PositivePart(order int, sign float64, a iter.Seq[linalg.Entry]) float64 {
+func PositivePart(order int, a iter.Seq[linalg.Entry]) float64 { return positivePart(order, 1, a) }
+
+// RelativePositivePart is PositivePart with each row and each column divided by the root of its size.
+func RelativePositivePart(a iter.Seq[linalg.Entry], sizes []float64) float64 {
+	return positivePart(len(sizes), 1, scaled(a, sizes, -0.5))
+}
+
+// IsNegativeDefinite reports whether A is that by more than rounding.
+func IsNegativeDefinite(order int, a iter.Seq[linalg.Entry]) bool {
+	diagonal := make([]float64, order)
+	for e := range a {
+		if e.Row == e.Col {
+			diagonal[e.Row] += e.Val
+		}
+	}
+	return slices.Max(diagonal) < 0 && PositivePart(order, a) == 0
+}
+
+// NegativePart is PositivePart of -w, with each row and each column multiplied by the root of its size, if there are sizes.
+// A dense multiplier is mostly definite, which one factorisation shows.
+func NegativePart(w linalg.Sym, sizes []float64) float64 {
+	switch {
+	case w.IsFactored():
+		return 0 * linalg.NormInf(w.Val)
+	case sizes != nil:
+		return positivePart(w.N, -1, scaled(w.Entries, sizes, 0.5))
+	case w.IsDense() && linalg.FactorShifted(-linalg.Roundoff*linalg.NormInf(w.Val), 1, w.Matrix(), linalg.NewMatrix(w.N, w.N)):
+		return 0
+	}
+	return positivePart(w.N, -1, w.Entries)
+}
+
+func positivePart(order int, sign float64, a iter.Seq[linalg.Entry]) float64 {
 	largest := 0.0
 	for _, part := range parts(order, sign, a) {
 		size := linalg.NormInf(part.Val)
@@ -91,22 +124,12 @@ func addTo(list []linalg.Entry, at int, e linalg.Entry) bool {
 	return same
 }
 
-// NegativePart is PositivePart of -D·w·D, where D has the given diagonal or is the identity.
-// A dense multiplier is mostly definite, which one factorisation shows.
-func NegativePart(w linalg.Sym, diagonal []float64) float64 {
-	switch {
-	case w.IsFactored():
-		return 0 * linalg.NormInf(w.Val)
-	case diagonal != nil:
-		return PositivePart(w.N, -1, Scaled(w.Entries, diagonal))
-	case w.IsDense() && linalg.FactorShifted(-linalg.Roundoff*linalg.NormInf(w.Val), 1, w.Matrix(), linalg.NewMatrix(w.N, w.N)):
-		return 0
+// scaled multiplies each row and each column by a power of its size.
+func scaled(a iter.Seq[linalg.Entry], sizes []float64, power float64) iter.Seq[linalg.Entry] {
+	factors := make([]float64, len(sizes))
+	for r, size := range sizes {
+		factors[r] = math.Pow(size, power)
 	}
-	return PositivePart(w.N, -1, w.Entries)
-}
-
-// Scaled multiplies each row and each column by its factor.
-func Scaled(a iter.Seq[linalg.Entry], factors []float64) iter.Seq[linalg.Entry] {
 	return func(yield func(linalg.Entry) bool) {
 		for e := range a {
 			if e.Val == 0 { // its row may have no size
@@ -117,13 +140,4 @@ func Scaled(a iter.Seq[linalg.Entry], factors []float64) iter.Seq[linalg.Entry] 
 			}
 		}
 	}
-}
-
-// Powers raises each size to a power, which gives the factors of Scaled.
-func Powers(sizes []float64, power float64) []float64 {
-	factors := make([]float64, len(sizes))
-	for r, size := range sizes {
-		factors[r] = math.Pow(size, power)
-	}
-	return factors
 }

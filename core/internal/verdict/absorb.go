@@ -8,12 +8,24 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
+// polish mends a solution of a linear SDP that only the DIMACS error of stationarity holds back. It returns the better of the two.
+func (j *judge) polish(v Verdict) (Verdict, error) {
+	mended, err := j.absorb(v.Solution)
+	if err != nil {
+		return v, err
+	}
+	if again, err := j.assess(mended); err != nil || again.Strict.Worst() < v.Strict.Worst() {
+		return again, err
+	}
+	return v, nil
+}
+
 // absorb moves the residual of each variable into its bound's multiplier, or an entry of a matrix multiplier that acts on no other variable.
 // The DIMACS errors weigh all variables alike, so one with large coefficients needs more digits than a method in balanced
 // units gives, or than its largest multipliers hold. Of the entries that hardly notice the change, the smallest holds the most.
-func (ref *referee) absorb(s problem.Solution) (problem.Solution, error) {
+func (j *judge) absorb(s problem.Solution) (problem.Solution, error) {
 	const unnoticed = 1e-2
-	residual, err := ref.residual(s)
+	residual, err := j.residual(s)
 	if err != nil {
 		return s, err
 	}
@@ -25,7 +37,7 @@ func (ref *referee) absorb(s problem.Solution) (problem.Solution, error) {
 	chosen := make([]entry, len(s.X))
 	s.Blocks = slices.Clone(s.Blocks)
 	for k := range s.Blocks {
-		b, users := ref.given.Blocks[k], map[[2]int32]int{}
+		b, users := j.given.Blocks[k], map[[2]int32]int{}
 		for _, e := range b.Linear.Entries {
 			users[[2]int32{e.Row, e.Col}]++
 		}
@@ -57,8 +69,8 @@ func (ref *referee) absorb(s problem.Solution) (problem.Solution, error) {
 }
 
 // residual returns the gradient of the Lagrangian to the judge's last digit: it is what bounds that fixed all variables would take up.
-func (ref *referee) residual(s problem.Solution) ([]float64, error) {
-	fixed, given := *ref.given, s.Bounds
+func (j *judge) residual(s problem.Solution) ([]float64, error) {
+	fixed, given := *j.given, s.Bounds
 	fixed.X, s.Bounds = make([]problem.Bound, len(s.X)), make([]float64, len(s.X))
 	copy(s.Bounds, given)
 	err := fixed.SetFixedMultipliers(s, true)

@@ -12,18 +12,20 @@ import (
 )
 
 // Case gathers the evidence of one run. The methods work on a presolved and scaled problem. What
-// they find there is only a lead: the referee tests each on the user's problem.
+// they find there is only a candidate: the judge tests each on the user's problem.
 type Case struct {
-	referee *referee
+	judge   *judge
 	restore Restore // nil if presolve changed nothing
 
-	last         hearing
-	unheard      []float64 // a point in the user's terms, while the referee is at work on it
-	feasibleSeen bool
-	ray          []float64         // in the user's terms; once found, the run looks only for a feasible point
-	witness      *problem.Solution // of infeasibility or divergence, in the terms of the presolved problem
-	proofs
-	examined examined
+	last          assessment
+	pending       []float64 // a point in the user's terms, while the judge is at work on it
+	feasibleSeen  bool
+	ray           []float64         // in the user's terms; once found, the run looks only for a feasible point
+	failurePoint  *problem.Solution // where an attempt showed infeasibility or divergence, in the terms of the presolved problem
+	contradiction *problem.Solution // in the user's terms
+	seeking       bool              // the attempt is only to settle whether any point is feasible
+	growing       []int             // the variables of the last attempt that ran off
+	examined      examined
 }
 
 // Restore maps a solution of the presolved problem to the user's, as slot.Presolve does.
@@ -31,8 +33,8 @@ type Restore func(s problem.Solution, proof bool) (problem.Solution, error)
 
 // NewCase calls the problem at x.
 func NewCase(given *problem.Checked, x []float64, restore Restore) (*Case, error) {
-	ref, err := newReferee(given, x)
-	return &Case{referee: ref, restore: restore}, err
+	j, err := newJudge(given, x)
+	return &Case{judge: j, restore: restore}, err
 }
 
 func (c *Case) restored(s problem.Solution, proof bool) (problem.Solution, error) {
@@ -50,34 +52,34 @@ func (c *Case) HasRay() bool { return c.ray != nil }
 
 // Suspicion returns the point of a proof of local infeasibility, or nil if there is none or a feasible point has refuted it.
 func (c *Case) Suspicion() []float64 {
-	if c.witness == nil || c.feasibleSeen {
+	if c.failurePoint == nil || c.feasibleSeen {
 		return nil
 	}
-	return c.witness.X
+	return c.failurePoint.X
 }
 
-// HasWitness reports whether some attempt ended at a point that shows why it failed.
-func (c *Case) HasWitness() bool { return c.witness != nil }
+// HasFailurePoint reports whether some attempt ended at a point that shows why it failed.
+func (c *Case) HasFailurePoint() bool { return c.failurePoint != nil }
 
-// DropWitness forgets it.
-func (c *Case) DropWitness() { c.witness = nil }
+// DropFailurePoint forgets it.
+func (c *Case) DropFailurePoint() { c.failurePoint = nil }
 
 // Verdict is the judged outcome of a solve, in the user's terms.
 type Verdict struct {
-	Status         slot.Status
-	Message        string
-	Proof          Proof
-	Solution       problem.Solution
-	Ray            []float64
-	Growing        []int
-	Objective      float64
-	Errors, Strict problem.Errors
-	Saddle         string      // the message, if only a way down keeps the point from being optimal
-	Untested       string      // a warning, if the point is optimal without the test for that
-	Falling        string      // the message, if only a slow fall of the objective keeps the point from being a near solution
-	Sizes          gauge.Sizes // in which the strict errors are measured
-	aim, wish      problem.Errors
-	violation      float64 // an upper bound, in the given units
+	Status          slot.Status
+	Message         string
+	Proof           Proof
+	Solution        problem.Solution
+	Ray             []float64
+	Growing         []int
+	Objective       float64
+	Errors, Strict  problem.Errors
+	Saddle          string      // the message, if only a descent path keeps the point from being optimal
+	Untested        string      // a warning, if the point is optimal without the test for that
+	Falling         string      // the message, if only a slow fall of the objective keeps the point from being a near solution
+	Sizes           gauge.Sizes // in which the strict errors are measured
+	tight, tightest problem.Errors
+	violation       float64 // an upper bound, in the given units
 	illPosed
 }
 
@@ -89,9 +91,13 @@ func (c *Case) Decide(cause Cause, best problem.Solution) (Verdict, error) {
 	// Local infeasibility means nothing while a retry is at work.
 	proved, nowhereFeasible := cause == provedInfeasible || cause == FellForEver, c.Suspicion() != nil && cause.status != TimeLimit
 	if proved || nowhereFeasible {
-		best = *c.witness
+		best = *c.failurePoint
 	}
-	v, err := c.hear(best, (proved || nowhereFeasible) && cause != FellForEver)
+	assess := c.Assess
+	if (proved || nowhereFeasible) && cause != FellForEver {
+		assess = c.assessProof
+	}
+	v, err := assess(best)
 	v.Message = cause.message
 	switch {
 	case cause.status == Failed:
@@ -118,7 +124,7 @@ func (c *Case) Decide(cause Cause, best problem.Solution) (Verdict, error) {
 		err = c.substantiate(&v)
 	}
 	if err == nil {
-		err = c.referee.settle(&v, c.ray)
+		err = c.judge.settle(&v, c.ray)
 	}
 	return v, err
 }
@@ -129,11 +135,11 @@ func Review(p *problem.Checked, s problem.Solution, claimed slot.Status) (Verdic
 	if err := p.CheckSolution(s); err != nil {
 		return Verdict{}, err
 	}
-	ref, err := newReferee(p, s.X)
+	j, err := newJudge(p, s.X)
 	if err != nil {
 		return Verdict{}, err
 	}
-	v, err := ref.judge(s)
+	v, err := j.assess(s)
 	if err != nil {
 		return v, err
 	}
@@ -141,9 +147,9 @@ func Review(p *problem.Checked, s problem.Solution, claimed slot.Status) (Verdic
 	if claimed == IterationLimit || claimed == TimeLimit {
 		ended = claimed
 	}
-	v.Solution, v.Status = s, byError(v.Strict.Worst(), ended)
-	if err := ref.uphold(&v, claimed); err != nil {
+	v.Status = byError(v.Strict.Worst(), ended)
+	if err := j.uphold(&v, claimed); err != nil {
 		return v, err
 	}
-	return (&Case{referee: ref}).Confirm(context.Background(), v, Stopped)
+	return (&Case{judge: j}).Confirm(context.Background(), v, Stopped)
 }

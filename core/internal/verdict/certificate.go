@@ -11,7 +11,7 @@ import (
 
 // The tests here are cheap filters for affine constraints, which say when to look for a certificate. Only the user's problem confirms one.
 
-// filter is the relative error below which a lead is followed. Each that fails makes it stricter, so that few are.
+// filter is the relative error below which a candidate is tried. Each that fails makes it stricter, so that few are.
 type filter struct{ failures int }
 
 func (f filter) tolerance() float64 { return math.Pow10(-min(4+f.failures, 14)) }
@@ -81,39 +81,39 @@ func (q *Inquiry) contradict(p *form.Point, w form.BlockDiag) (Cause, error) {
 }
 
 // certify keeps the contradiction that the multipliers lead to in the user's problem, if they do. It passes on the error of making them.
-func (q *Inquiry) certify(witness problem.Solution, err error) (Cause, error) {
+func (q *Inquiry) certify(s problem.Solution, err error) (Cause, error) {
 	if err != nil {
 		return Cause{}, err
 	}
-	lead, err := q.restored(witness, true)
+	candidate, err := q.restored(s, true)
 	if err != nil {
 		return Cause{}, err
 	}
-	if proved, err := q.prove(witness, lead); proved || err != nil {
+	if proved, err := q.prove(s, candidate); proved || err != nil {
 		return provedInfeasible, err
 	}
-	return q.refuteDual(witness, lead)
+	return q.refuteDual(s, candidate)
 }
 
-// refuteDual looks for an improving ray in what the multipliers of a witness add to the user's variables. They add something only if the presolve has taken the dual.
-func (q *Inquiry) refuteDual(witness, lead problem.Solution) (Cause, error) {
-	origin, err := q.restored(problem.Solution{X: witness.X}, true)
-	if err != nil || slices.Equal(lead.X, origin.X) {
+// refuteDual looks for an improving ray in what the multipliers of s add to the user's variables. They add something only if the presolve has taken the dual.
+func (q *Inquiry) refuteDual(s, candidate problem.Solution) (Cause, error) {
+	origin, err := q.restored(problem.Solution{X: s.X}, true)
+	if err != nil || slices.Equal(candidate.X, origin.X) {
 		return Cause{}, err
 	}
-	way := slices.Clone(lead.X)
+	way := slices.Clone(candidate.X)
 	linalg.Axpy(-1, origin.X, way)
-	ray, err := q.referee.improvingRay(way)
+	ray, err := q.judge.improvingRay(way)
 	return dualInfeasible.only(ray != nil), err
 }
 
-// prove keeps the contradiction that a lead in the user's terms gives, with the witness that it was restored from.
-func (q *Inquiry) prove(witness, lead problem.Solution) (bool, error) {
-	x := lead.X
-	lead.X = q.referee.start // the constants lose digits at an iterate that has run off
-	proof, proved, err := q.referee.contradiction(lead)
+// prove keeps the contradiction that a candidate in the user's terms gives, with the solution that it was restored from.
+func (q *Inquiry) prove(s, candidate problem.Solution) (bool, error) {
+	x := candidate.X
+	candidate.X = q.judge.start // the constants lose digits at an iterate that has run off
+	proof, proved, err := q.judge.contradiction(candidate)
 	if proof.X = x; proved {
-		q.witness, q.contradiction = &witness, &proof
+		q.failurePoint, q.contradiction = &s, &proof
 	}
 	return proved, err
 }
@@ -169,7 +169,7 @@ func (q *Inquiry) followRay(y []float64) (Cause, error) {
 		return provedInfeasible.only(proved), err
 	}
 	linalg.Axpy(-1, origin.X, tip.X)
-	q.ray, err = q.referee.improvingRay(tip.X)
+	q.ray, err = q.judge.improvingRay(tip.X)
 	return FoundRay.only(q.ray != nil), err
 }
 

@@ -75,7 +75,7 @@ func (c *combination) addBlock(b problem.Block, side problem.Side, value iter.Se
 	for e := range value {
 		c.value += e.Multiplicity() * e.Val * w.At(int(e.Row), int(e.Col))
 	}
-	c.wrongSign += spectrum.NegativePart(w, spectrum.Powers(sizes, 0.5))
+	c.wrongSign += spectrum.NegativePart(w, sizes)
 	for _, derivatives := range []linalg.Stack{b.Linear, b.Nonlinear} {
 		for i, e := range derivatives.Entries {
 			e.Val *= side.Sign * e.Multiplicity()

@@ -7,12 +7,12 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// faces is the referee's own facial reduction. In an ill-posed problem small errors say little, and a certificate
+// faces is the judge's own facial reduction. In an ill-posed problem small errors say little, and a certificate
 // need not exist. So both are looked for in the reduced problem, whatever the presolve has done.
 type faces struct {
 	*face.Reduction
 	given   *problem.Checked
-	reduced *referee // nil if the constraints contradict each other
+	reduced *judge // nil if the constraints contradict each other
 }
 
 // illPosed is what a Verdict knows of faces.
@@ -32,41 +32,41 @@ func findFaces(given *problem.Checked, x []float64) (*faces, error) {
 	}
 	f := &faces{Reduction: reduction, given: given}
 	if f.Reduced != nil {
-		f.reduced, err = newReferee(f.Reduced, x)
+		f.reduced, err = newJudge(f.Reduced, x)
 	}
 	return f, err
 }
 
 // IsContradicted reports whether the problem is known to be infeasible before any step.
-func (c *Case) IsContradicted() bool { return c.referee.faces != nil && c.referee.faces.reduced == nil }
+func (c *Case) IsContradicted() bool { return c.judge.faces != nil && c.judge.faces.reduced == nil }
 
-// heedFaces changes the strict errors of s if the problem is ill-posed.
-func (ref *referee) heedFaces(v Verdict, s problem.Solution) (_ Verdict, err error) {
-	if !ref.mayHaveFaces() {
+// heedFaces changes the strict errors if the problem is ill-posed.
+func (j *judge) heedFaces(v Verdict) (_ Verdict, err error) {
+	if !j.mayHaveFaces() {
 		return v, nil
 	}
-	if ref.faces != nil {
-		v, err = ref.faces.revise(v, s)
+	if j.faces != nil {
+		v, err = j.faces.revise(v)
 	} else if v.Strict.Worst() <= InaccurateError {
-		err = ref.heedOblique(&v, s)
+		err = j.heedOblique(&v)
 	}
 	if err == nil && v.Strict.Worst() <= OptimalError {
-		err = ref.heedGrowth(&v, s, v.violation)
+		err = j.heedGrowth(&v, v.violation)
 	}
 	return v, err
 }
 
-// heedGrowth takes an upper bound on the violation at s, in the given units.
-func (ref *referee) heedGrowth(v *Verdict, s problem.Solution, bound float64) error {
+// heedGrowth takes an upper bound on the violation, in the given units.
+func (j *judge) heedGrowth(v *Verdict, bound float64) error {
 	if v.reduced != nil {
 		return nil
 	}
-	growth, err := face.FindGrowth(ref.given, s, v.Objective, bound, func() (_ float64, err error) {
+	growth, err := face.FindGrowth(j.given, v.Solution, v.Objective, bound, func() (_ float64, err error) {
 		usual := v.Errors
-		if !ref.given.IsLinearSDP() {
-			_, usual, err = ref.given.Judge(s)
+		if !j.given.IsLinearSDP() {
+			_, usual, err = j.given.Judge(v.Solution)
 		}
-		return usual.Feasibility * ref.given.ViolationScale(), err
+		return usual.Feasibility * j.given.ViolationScale(), err
 	})
 	if growth != face.NoGrowth {
 		v.Strict.Feasibility, v.doubt = InaccurateError, growthDoubts[growth]
@@ -82,32 +82,32 @@ var growthDoubts = map[face.Growth]string{
 // Multipliers near a true solution miss an oblique face by a root of their errors, so only a miss above this counts.
 const largeMiss = 1e-2
 
-func (ref *referee) heedOblique(v *Verdict, s problem.Solution) error {
-	oblique, err := ref.oblique()
+func (j *judge) heedOblique(v *Verdict) error {
+	oblique, err := j.oblique()
 	if oblique == nil || err != nil {
 		return err
 	}
-	onFace, moved := oblique.Project(s)
+	onFace, moved := oblique.Project(v.Solution)
 	if !moved {
 		return nil
 	}
-	projected, err := ref.measure(onFace)
+	projected, err := j.measure(onFace)
 	if miss := projected.Strict.Worst(); !(miss <= largeMiss) {
 		v.Strict.Stationarity, v.doubt = miss, "the multipliers lean on directions in which they must vanish, so the objective may be far from its best value"
 	}
 	return err
 }
 
-func (f *faces) revise(v Verdict, s problem.Solution) (Verdict, error) {
+func (f *faces) revise(v Verdict) (Verdict, error) {
 	if f.reduced == nil {
 		v.Strict.Feasibility = max(v.Strict.Feasibility, 1)
 		return v, nil
 	}
-	projected, err := f.Project(s, false)
+	projected, err := f.Project(v.Solution, false)
 	if err != nil {
 		return v, err
 	}
-	inner, err := f.reduced.judge(projected)
+	inner, err := f.reduced.assess(projected)
 	if err != nil {
 		return v, err
 	}
@@ -121,8 +121,8 @@ func (f *faces) revise(v Verdict, s problem.Solution) (Verdict, error) {
 		*e = min(size, 100*size*size)
 	}
 	v.Strict, v.doubt = larger(v.Strict, near), inner.doubt
-	if f.Carries(s.X) {
-		if v.aim, v.wish = inner.aim, inner.wish; !f.given.IsLinearSDP() {
+	if f.Carries(v.Solution.X) {
+		if v.tight, v.tightest = inner.tight, inner.tightest; !f.given.IsLinearSDP() {
 			v.Errors = inner.Errors
 		}
 		sure := larger(v.Errors, inner.Strict)
@@ -137,14 +137,14 @@ func (f *faces) revise(v Verdict, s problem.Solution) (Verdict, error) {
 // noWayBack is the least error by which a point is ranked if it solves only the reduced problem.
 const noWayBack = 2 * OptimalError
 
-// guide returns the errors by which to rank a point.
-func (v Verdict) guide() problem.Errors {
+// rankingErrors returns the errors by which to rank a point.
+func (v Verdict) rankingErrors() problem.Errors {
 	if v.reduced == nil || v.Errors.Worst() <= InaccurateError {
 		return v.Strict
 	}
 	return larger(*v.reduced, problem.Errors{Stationarity: noWayBack})
 }
 
-func (ref *referee) mayHaveFaces() bool {
-	return ref.given.Class != problem.Nonlinear && len(ref.given.Blocks) > 0
+func (j *judge) mayHaveFaces() bool {
+	return j.given.Class != problem.Nonlinear && len(j.given.Blocks) > 0
 }

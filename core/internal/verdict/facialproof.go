@@ -9,51 +9,51 @@ import (
 )
 
 // contradiction returns the proof of infeasibility that some multipliers lead to, in the given problem or else in the reduced one.
-func (ref *referee) contradiction(lead problem.Solution) (problem.Solution, bool, error) {
-	proof, proved, err := ref.given.Contradiction(lead)
-	if proved || err != nil || ref.faces == nil {
+func (j *judge) contradiction(candidate problem.Solution) (problem.Solution, bool, error) {
+	proof, proved, err := j.given.Contradiction(candidate)
+	if proved || err != nil || j.faces == nil {
 		return proof, proved, err
 	}
-	return ref.faces.contradiction(lead)
+	return j.faces.contradiction(candidate)
 }
 
-func (f *faces) contradiction(lead problem.Solution) (problem.Solution, bool, error) {
+func (f *faces) contradiction(candidate problem.Solution) (problem.Solution, bool, error) {
 	if f.reduced == nil {
-		return f.Contradiction(lead.X), true, nil
+		return f.Contradiction(candidate.X), true, nil
 	}
-	projected, err := f.Project(lead, true)
+	projected, err := f.Project(candidate, true)
 	if err != nil {
-		return lead, false, err
+		return candidate, false, err
 	}
 	proof, proved, err := f.reduced.contradiction(projected)
 	if !proved || err != nil {
-		return lead, false, err
+		return candidate, false, err
 	}
 	return f.Proof(proof), true, nil
 }
 
 // improvingRay returns the ray that d leads to, in the given problem or else in the reduced one. Either shows that there are no multipliers.
-func (ref *referee) improvingRay(d []float64) ([]float64, error) {
+func (j *judge) improvingRay(d []float64) ([]float64, error) {
 	var reduced []float64
-	if f := ref.faces; f != nil && f.reduced != nil {
+	if f := j.faces; f != nil && f.reduced != nil {
 		var err error
 		if reduced, err = f.reduced.improvingRay(f.Direction(d)); reduced == nil {
 			return nil, err // as a ray of the given problem would be one here
 		}
 	}
-	if ray, err := ref.given.ImprovingRay(ref.start, d); ray != nil || err != nil {
+	if ray, err := j.given.ImprovingRay(j.start, d); ray != nil || err != nil {
 		return ray, err
 	}
 	return reduced, nil
 }
 
 // settle completes the verdict on a run that has found a ray, or nil.
-func (ref *referee) settle(v *Verdict, ray []float64) (err error) {
-	if !ref.mayHaveFaces() {
+func (j *judge) settle(v *Verdict, ray []float64) (err error) {
+	if !j.mayHaveFaces() {
 		return nil
 	}
 	if v.Status == Unbounded {
-		if doubtful, err := ref.doubtsRay(v); doubtful || err != nil {
+		if doubtful, err := j.doubtsRay(v); doubtful || err != nil {
 			v.withholdUnbounded()
 			return err
 		}
@@ -61,7 +61,7 @@ func (ref *referee) settle(v *Verdict, ray []float64) (err error) {
 	if v.doubt != "" && v.Status != Infeasible {
 		v.Message += "; the problem seems ill-posed: " + v.doubt
 	}
-	switch f := ref.faces; {
+	switch f := j.faces; {
 	case f == nil || v.Status == Optimal:
 	case f.reduced == nil:
 		v.Status, v.Proof, v.Message, v.Solution = Infeasible, Certificate, Contradicted.message, f.Contradiction(v.Solution.X)
@@ -79,14 +79,14 @@ func (ref *referee) settle(v *Verdict, ray []float64) (err error) {
 }
 
 // doubtsRay examines the point from which a ray starts. A ray holds only to rounding, and on the boundary of a face that is enough to find one where there is none.
-func (ref *referee) doubtsRay(v *Verdict) (bool, error) {
-	if err := ref.heedGrowth(v, v.Solution, math.Inf(1)); v.doubt != "" || err != nil {
+func (j *judge) doubtsRay(v *Verdict) (bool, error) {
+	if err := j.heedGrowth(v, math.Inf(1)); v.doubt != "" || err != nil {
 		return true, err
 	}
-	for ref.faces != nil && ref.faces.reduced != nil {
-		ref = ref.faces.reduced
+	for j.faces != nil && j.faces.reduced != nil {
+		j = j.faces.reduced
 	}
-	oblique, err := ref.oblique()
+	oblique, err := j.oblique()
 	return oblique != nil && !oblique.Carries(v.Solution.X), err
 }
 

@@ -42,45 +42,45 @@ func (q *Inquiry) Unscaled(s problem.Solution, proof bool) (problem.Solution, er
 	return q.units.Given(s), err
 }
 
-// Tighten raises the errors of a point to the referee's if they are below hearBelow, and notes whether it is feasible.
+// Tighten raises the errors of a point to the judge's if they are below assessBelow, and notes whether it is feasible.
 // The method's errors stay in force too, as they are cheap and its units often mean something.
-func (q *Inquiry) Tighten(p *form.Point, w form.BlockDiag, at form.Measure, hearBelow float64) (_ form.Measure, heard bool, err error) {
+func (q *Inquiry) Tighten(p *form.Point, w form.BlockDiag, at form.Measure, assessBelow float64) (_ form.Measure, assessed bool, err error) {
 	q.feasibleSeen = q.feasibleSeen || at.Errors.Feasibility <= OptimalError && !q.model.IsLinear() &&
 		(at.Violation <= 0 || q.model.FeasibleUpTo(p, 0, problem.CertificateTolerance))
-	return q.TightenSolution(func() (problem.Solution, error) { return q.Solution(p.X, w, false) }, at, hearBelow)
+	return q.TightenSolution(func() (problem.Solution, error) { return q.Solution(p.X, w, false) }, at, assessBelow)
 }
 
 // TightenSolution is Tighten for a point that is made on demand, in the terms of the presolved problem.
-func (q *Inquiry) TightenSolution(solution func() (problem.Solution, error), at form.Measure, hearBelow float64) (_ form.Measure, heard bool, err error) {
+func (q *Inquiry) TightenSolution(solution func() (problem.Solution, error), at form.Measure, assessBelow float64) (_ form.Measure, assessed bool, err error) {
 	own := at.Errors.Worst()
 	if q.ray != nil {
 		own = at.Errors.Feasibility
 	}
 	q.feasibleSeen = q.feasibleSeen || at.Errors.Feasibility <= OptimalError && q.model.IsLinear()
-	if heard = own < hearBelow; !heard {
+	if assessed = own < assessBelow; !assessed {
 		return at, false, nil
 	}
 	s, err := solution()
 	if err != nil {
 		return at, false, err
 	}
-	v, err := q.hear(s, false)
-	if err == nil && q.units != nil && !q.referee.given.IsLinearSDP() { // the given units often mean something too
+	v, err := q.Assess(s)
+	if err == nil && q.units != nil && !q.judge.given.IsLinearSDP() { // the given units often mean something too
 		var given problem.Errors
-		_, given, err = q.referee.given.Judge(v.Solution)
-		q.last.found.wish = larger(v.wish, given)
+		_, given, err = q.judge.given.Judge(v.Solution)
+		q.last.found.tightest = larger(v.tightest, given)
 	}
-	q.feasibleSeen, at.Errors = q.feasibleSeen || v.Strict.Feasibility <= OptimalError, larger(at.Errors, v.guide())
+	q.feasibleSeen, at.Errors = q.feasibleSeen || v.Strict.Feasibility <= OptimalError, larger(at.Errors, v.rankingErrors())
 	return at, true, err
 }
 
-// Aim returns the errors that the stopping test should see at the point that was just heard: the method's own, the referee's if they are above ample,
-// and what the gauge wishes for as long as the errors fall. An LP ends so fast that five more digits cost a step or two. They cover a drift
+// Aim returns the errors that the stopping test should see at the point that was just assessed: the method's own, the judge's if they are above ample,
+// and the gauge's tightest for as long as the errors fall. An LP ends so fast that five more digits cost a step or two. They cover a drift
 // of which nothing gives a hint.
 func (q *Inquiry) Aim(own problem.Errors, ample float64) problem.Errors {
 	const gain, mostMisses, fast, cheapDigits = 0.8, 5, 20, 1e5
 	found, before := q.last.found, q.leastError
-	aim, strict := found.wish, found.guide()
+	aim, strict := found.tightest, found.rankingErrors()
 	if q.misses++; strict.Worst() < gain*before {
 		q.leastError, q.misses = strict.Worst(), 0
 	}
@@ -96,7 +96,7 @@ func (q *Inquiry) Aim(own problem.Errors, ample float64) problem.Errors {
 	return own
 }
 
-// ExamineSolution follows the leads of a method that has its own filters: multipliers, in the terms of the model's problem, and a direction.
+// ExamineSolution tries the candidates of a method that has its own filters: multipliers, in the terms of the model's problem, and a direction.
 func (q *Inquiry) ExamineSolution(s problem.Solution, d []float64) (Cause, error) {
 	if s.HasMultipliers() {
 		if found, err := q.certify(q.Unscaled(s, true)); found != (Cause{}) || err != nil {

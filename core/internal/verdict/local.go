@@ -34,22 +34,22 @@ func (q *Inquiry) Suspect(p *form.Point, w form.BlockDiag) (Cause, error) {
 	if !grown || !(violation > 0) {
 		return Cause{}, nil
 	}
-	witness, err := q.Solution(p.X, w, true)
+	point, err := q.Solution(p.X, w, true)
 	if err != nil {
 		return Cause{}, err
 	}
-	heard, err := q.hear(witness, true)
+	v, err := q.assessProof(point)
 	if err != nil {
 		return Cause{}, err
 	}
-	flaw, err := q.referee.localFlaw(heard)
+	flaw, err := q.judge.localFlaw(v)
 	if !(flaw < problem.LocalTolerance) {
 		return Cause{}, err
 	}
 	if found, err := q.contradict(p, w); found != (Cause{}) || err != nil {
 		return found, err
 	}
-	if q.witness, q.provedViolation = &witness, violation; flaw < problem.CertificateTolerance {
+	if q.failurePoint, q.provedViolation = &point, violation; flaw < problem.CertificateTolerance {
 		return locallyInfeasible, nil
 	}
 	return Cause{}, nil
@@ -58,11 +58,11 @@ func (q *Inquiry) Suspect(p *form.Point, w form.BlockDiag) (Cause, error) {
 // localFlaw returns by how much the multipliers of a judged solution miss a proof of local infeasibility. They combine the constraints
 // into one, which must be violated and stationary. The slope of each variable counts as small beside its own terms, beside its
 // curvature, or if its constraints have little part in the violation.
-func (ref *referee) localFlaw(v Verdict) (float64, error) {
+func (j *judge) localFlaw(v Verdict) (float64, error) {
 	if !(v.Strict.Feasibility > OptimalError) || !v.Solution.HasMultipliers() {
 		return math.Inf(1), nil
 	}
-	p, s := ref.given, v.Solution
+	p, s := j.given, v.Solution
 	sum, err := combine(p, s, v.Sizes)
 	if err != nil || !(sum.value > 0) {
 		return math.Inf(1), err
@@ -98,14 +98,14 @@ func (ref *referee) localFlaw(v Verdict) (float64, error) {
 // DropProof forgets this attempt's proof of local infeasibility, if it has one.
 func (q *Inquiry) DropProof() {
 	if q.provedViolation > 0 {
-		q.witness, q.provedViolation = nil, 0
+		q.failurePoint, q.provedViolation = nil, 0
 	}
 }
 
 // doubtLocalProof withdraws one in which a violated matrix inequality has a variable on its diagonal that multiplies another, as a
 // Lyapunov matrix does. Where that matrix degenerates, the other loses its effect, and the violation is stationary in feasible problems too.
-func (ref *referee) doubtLocalProof(v *Verdict) error {
-	p, s := ref.given, v.Solution
+func (j *judge) doubtLocalProof(v *Verdict) error {
+	p, s := j.given, v.Solution
 	hessian := p.Structure.Hessian
 	if hessian.N == 0 || len(p.Blocks) == 0 {
 		return nil
@@ -116,7 +116,7 @@ func (ref *referee) doubtLocalProof(v *Verdict) error {
 	}
 	onDiagonal := make([]bool, len(s.X))
 	for k, b := range p.Blocks {
-		if blockExcess(p, k, s.X, values, nil, 0) > 0 {
+		if blockExcess(p, k, s.X, values) > 0 {
 			for i, e := range b.Linear.Entries {
 				onDiagonal[i] = onDiagonal[i] || e.Row == e.Col
 			}
@@ -126,9 +126,9 @@ func (ref *referee) doubtLocalProof(v *Verdict) error {
 		return err
 	}
 	for e := range hessian.Entries {
-		i, j := int(e.Row), int(e.Col)
+		i, k := int(e.Row), int(e.Col)
 		const clearly = 1.001 // the square of a sum is no product
-		if i != j && (onDiagonal[i] || onDiagonal[j]) && e.Val*e.Val > clearly*math.Abs(hessian.At(i, i)*hessian.At(j, j)) {
+		if i != k && (onDiagonal[i] || onDiagonal[k]) && e.Val*e.Val > clearly*math.Abs(hessian.At(i, i)*hessian.At(k, k)) {
 			v.Status, v.Message, v.Proof = degenerated.status, degenerated.message, ""
 			break
 		}

@@ -20,17 +20,17 @@ type probe struct {
 // rounding is the share of its terms by which a constraint may miss at a point that is far out.
 const rounding = 1e-14
 
-func (ref *referee) newProbe(x []float64) (_ *probe, err error) {
-	if ref.model == nil {
+func (j *judge) newProbe(x []float64) (_ *probe, err error) {
+	if j.model == nil {
 		var parts [][]int32
-		for k := 0; ref.given.Class != problem.Nonlinear && k < len(ref.given.Blocks); k++ {
-			parts = append(parts, ref.given.Blocks[k].Parts().Part)
+		for k := 0; j.given.Class != problem.Nonlinear && k < len(j.given.Blocks); k++ {
+			parts = append(parts, j.given.Blocks[k].Parts().Part)
 		}
-		if ref.model, err = form.NewWith(ref.given, parts, form.Shortcuts{Cones: true}); err != nil {
+		if j.model, err = form.NewWith(j.given, parts, form.Shortcuts{Cones: true}); err != nil {
 			return nil, err
 		}
 	}
-	p := &probe{newSeeker(ref.model), x}
+	p := &probe{newSeeker(j.model), x}
 	_, err = p.visit(x)
 	return p, err
 }

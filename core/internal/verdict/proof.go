@@ -16,27 +16,20 @@ const (
 	Local       Proof = "local"
 )
 
-// proofs is the part of a Case that its findings on infeasibility and unboundedness need.
-type proofs struct {
-	contradiction *problem.Solution // in the user's terms
-	seeking       bool              // the attempt is only to settle whether any point is feasible
-	growing       []int             // the variables of the last attempt that ran off
-}
-
 // IgnoresObjective reports whether the next attempt is to look only for a feasible point, or for a proof that there is none.
 func (c *Case) IgnoresObjective() bool { return c.ray != nil || c.seeking }
 
 // SettleFeasibility makes such an attempt if a run that has failed for these causes has left that question open, and may have done so because of its objective.
 // It reports whether the answer is that no point is feasible.
 func (c *Case) SettleFeasibility(first, last Cause, attempt func()) bool {
-	distracted := first == diverged || last == diverged || c.referee.given.Class != problem.Nonlinear
-	if c.feasibleSeen || c.witness != nil || !distracted || last.status != Stalled {
+	distracted := first == diverged || last == diverged || c.judge.given.Class != problem.Nonlinear
+	if c.feasibleSeen || c.failurePoint != nil || !distracted || last.status != Stalled {
 		return false
 	}
 	c.seeking = true
 	attempt()
 	c.seeking = false
-	return c.witness != nil
+	return c.failurePoint != nil
 }
 
 // substantiate gives a verdict its Proof, and withholds a near solution whose objective goes on falling.
@@ -50,9 +43,9 @@ func (c *Case) substantiate(v *Verdict) (err error) {
 		v.Proof = Local
 	case v.Status == Infeasible:
 		v.Proof = Local
-		err = c.referee.doubtLocalProof(v)
+		err = c.judge.doubtLocalProof(v)
 	default:
-		err = c.referee.doubtMinimum(v)
+		err = c.judge.doubtMinimum(v)
 	}
 	if v.Growing == nil && v.Status != Optimal && v.Status != Infeasible && v.Proof != Certificate {
 		v.Growing = c.growing
@@ -61,25 +54,25 @@ func (c *Case) substantiate(v *Verdict) (err error) {
 }
 
 // uphold gives any solver's solution the status that was claimed for it, if it is a proof of that.
-func (ref *referee) uphold(v *Verdict, claimed slot.Status) (err error) {
+func (j *judge) uphold(v *Verdict, claimed slot.Status) (err error) {
 	proof, proved, s := Certificate, false, v.Solution
 	switch claimed {
 	case Infeasible:
-		if proved, err = ref.given.ProvesInfeasible(s); !proved && err == nil && ref.given.Class == problem.Nonlinear {
+		if proved, err = j.given.ProvesInfeasible(s); !proved && err == nil && j.given.Class == problem.Nonlinear {
 			var flaw float64
-			flaw, err = ref.localFlaw(*v)
+			flaw, err = j.localFlaw(*v)
 			proof, proved = Local, flaw < problem.LocalTolerance
-		} else if !proved && err == nil && ref.faces != nil {
-			_, proved, err = ref.faces.contradiction(s)
+		} else if !proved && err == nil && j.faces != nil {
+			_, proved, err = j.faces.contradiction(s)
 		}
 	case Unbounded:
-		proved, err = ref.given.ProvesRay(ref.given.Inside(ref.given.Start, margin), s.X)
+		proved, err = j.given.ProvesRay(j.given.Inside(j.given.Start, margin), s.X)
 	}
 	if !proved || err != nil {
-		return cmp.Or(err, ref.doubtMinimum(v))
+		return cmp.Or(err, j.doubtMinimum(v))
 	}
 	if v.Status, v.Proof = claimed, proof; proof == Local {
-		return ref.doubtLocalProof(v)
+		return j.doubtLocalProof(v)
 	}
 	return nil
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// AtSaddle is the cause of an attempt that ended at a point with a way down.
+// AtSaddle is the cause of an attempt that ended at a point with a descent path.
 var AtSaddle = Cause{Stalled, "the method ended at a saddle point, a maximum or a corner, and no attempt from a better point nearby reached a solution"}
 
 // examined is a point that has had the test of curvature.
@@ -40,24 +40,23 @@ func (c *Case) WayDown(ctx context.Context, p *problem.Checked, s problem.Soluti
 }
 
 func (c *Case) sizesAt(p *problem.Checked, s problem.Solution) (gauge.Sizes, error) {
-	if heard := c.last.found; p == c.referee.given && slices.Equal(heard.Solution.X, s.X) {
-		return heard.Sizes, nil
+	if v := c.last.found; p == c.judge.given && slices.Equal(v.Solution.X, s.X) {
+		return v.Sizes, nil
 	}
-	reading, err := gauge.New(p).Read(s, gauge.Limits{})
-	return reading.Sizes, err
+	return gauge.SizesAt(p, s)
 }
 
-// Confirm withdraws "optimal" from a verdict whose point has a way down. cause is why the run ended.
+// Confirm withdraws "optimal" from a verdict whose point has a descent path. cause is why the run ended.
 func (c *Case) Confirm(ctx context.Context, v Verdict, cause Cause) (Verdict, error) {
 	if v.Status != Optimal {
 		return v, nil
 	}
-	switch found, err := c.WayDown(ctx, c.referee.given, v.Solution); {
+	switch found, err := c.WayDown(ctx, c.judge.given, v.Solution); {
 	case err != nil:
 		v.Status, v.Message = Failed, err.Error()
 		return v, err
 	case found.Better != nil:
-		v.Saddle = fmt.Sprintf("the point is a saddle point, a maximum, a corner or on a plateau: feasible points lead from it to an objective of %.7g", found.Objective)
+		v.Saddle = fmt.Sprintf("the point is a saddle point, a maximum, a corner or on a plateau: feasible points candidate from it to an objective of %.7g", found.Objective)
 		if v.Status, v.Message = Stalled, v.Saddle; cause.status == TimeLimit || cause.status == IterationLimit {
 			v.Status, v.Message = cause.status, cause.message+"; "+v.Saddle
 		}

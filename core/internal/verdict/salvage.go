@@ -7,7 +7,7 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// Salvage stands in for Decide when that cannot be finished. It gives the last point that the referee has checked. Failing that,
+// Salvage stands in for Decide when that cannot be finished. It gives the last point that the judge has checked. Failing that,
 // it gives the best one that is at hand in the user's terms, or else the start, with errors that are NaN.
 // That one gets no multipliers, which can take longer to write out than the run was given. c may be nil.
 func (c *Case) Salvage(cause Cause, best problem.Solution, given *problem.Checked, start []float64) (v Verdict) {
@@ -18,12 +18,12 @@ func (c *Case) Salvage(cause Cause, best problem.Solution, given *problem.Checke
 	}
 	switch {
 	case c == nil:
-	case c.last.shown.X != nil:
+	case c.last.of.X != nil:
 		v = c.last.found
 		v.Status, v.Message = cause.status, cause.message
 		return v
-	case c.unheard != nil:
-		v.Solution.X = c.unheard
+	case c.pending != nil:
+		v.Solution.X = c.pending
 	case c.restore == nil && best.X != nil:
 		v.Solution.X = best.X
 	}

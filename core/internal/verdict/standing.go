@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/internal/gauge"
+	"github.com/labrun-opt/labrun/core/internal/spectrum"
+	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
@@ -29,7 +31,7 @@ func Standings(p *problem.Checked, statements []problem.Statement, s problem.Sol
 	if err := checkStatements(p, statements); err != nil {
 		return nil, err
 	}
-	reading, err := gauge.New(p).Read(s, gauge.Limits{})
+	sizes, err := gauge.SizesAt(p, s)
 	if err != nil {
 		return nil, err
 	}
@@ -42,20 +44,20 @@ func Standings(p *problem.Checked, statements []problem.Statement, s problem.Sol
 		at := &all[k]
 		at.Name = statement.Name
 		for _, l := range statement.Bounds {
-			at.addScalar(l.Bound, p.X[l.Index], s.X[l.Index], reading.Variable[l.Index], entry(s.Bounds, l.Index))
+			at.addScalar(l.Bound, p.X[l.Index], s.X[l.Index], sizes.Variable[l.Index], entry(s.Bounds, l.Index))
 		}
 		for _, l := range statement.Constraints {
-			at.addScalar(l.Bound, p.G[l.Index], values.G[l.Index], reading.Constraint[l.Index], entry(s.Constraints, l.Index))
+			at.addScalar(l.Bound, p.G[l.Index], values.G[l.Index], sizes.Constraint[l.Index], entry(s.Constraints, l.Index))
 		}
 		for _, b := range statement.Blocks {
-			at.addBlock(p, b, s, values, reading.Block[b])
+			at.addBlock(p, b, s, values, sizes.Block[b])
 		}
 		strongest = max(strongest, at.Pull)
 	}
 	for k := range all {
 		at := &all[k]
 		at.InProof = proof == Certificate && at.Pull > 0 || proof == Local && at.Pull > carryingShare*strongest
-		if at.Pull /= reading.Objective; reading.Objective == 0 {
+		if at.Pull /= sizes.Objective; sizes.Objective == 0 {
 			at.Pull = 0
 		}
 	}
@@ -93,10 +95,17 @@ func (at *Standing) addScalar(stated, tightest problem.Bound, value, size, multi
 }
 
 func (at *Standing) addBlock(p *problem.Checked, k int, s problem.Solution, values problem.Values, sizes []float64) {
-	excess := blockExcess(p, k, s.X, values, sizes, activeShare)
+	excess := 0.0 // relative to the sizes, over a bound that is tighter by the active share
+	for side := range p.Blocks[k].Sides {
+		entries := slices.Collect(p.Blocks[k].Terms(side, s.X, values.Block(k)))
+		for r, size := range sizes {
+			entries = append(entries, linalg.Entry{Row: int32(r), Col: int32(r), Val: activeShare * size})
+		}
+		excess = max(excess, spectrum.RelativePositivePart(slices.Values(entries), sizes))
+	}
 	at.Relative, at.Active = max(at.Relative, excess-activeShare), at.Active || excess > 0
 	if !(excess <= activeShare/2) {
-		at.Violation = max(at.Violation, blockExcess(p, k, s.X, values, nil, 0))
+		at.Violation = max(at.Violation, blockExcess(p, k, s.X, values))
 	}
 	if len(s.Blocks) == 0 {
 		return
@@ -107,4 +116,13 @@ func (at *Standing) addBlock(p *problem.Checked, k int, s problem.Solution, valu
 			at.Pull += math.Abs(w.At(r, r)) * sizes[r]
 		}
 	}
+}
+
+// blockExcess returns by how much the eigenvalues of block k pass its bound, or 0.
+func blockExcess(p *problem.Checked, k int, x []float64, values problem.Values) (excess float64) {
+	b := p.Blocks[k]
+	for side := range b.Sides {
+		excess = max(excess, spectrum.PositivePart(b.Const.N, b.Terms(side, x, values.Block(k))))
+	}
+	return excess
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/labrun-opt/labrun/core/internal/spectrum"
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
 )
@@ -80,35 +81,11 @@ func (c *checker) outside(x []float64) string {
 		}
 	}
 	for k, b := range c.Blocks {
-		if b.Strict && !isInside(b, x) {
-			return fmt.Sprintf("block %d", k)
-		}
-	}
-	return ""
-}
-
-// isInside factors each uncoupled part of an affine block on its own.
-func isInside(b problem.Block, x []float64) bool {
-	entries := slices.Collect(b.Const.Entries)
-	for i, e := range b.Linear.Entries {
-		e.Val *= x[i]
-		entries = append(entries, e)
-	}
-	partition := linalg.NewPartition(b.Const.N, slices.Values(entries))
-	parts := make([]linalg.Matrix, len(partition.Members))
-	for p, members := range partition.Members {
-		parts[p] = linalg.NewMatrix(len(members), len(members))
-	}
-	for _, e := range entries {
-		parts[partition.Part[e.Row]].Row(int(partition.Local[e.Row]))[partition.Local[e.Col]] += e.Val
-	}
-	for _, part := range parts {
-		factor := linalg.NewMatrix(part.Rows, part.Rows)
 		for side := range b.Sides {
-			if !linalg.FactorShifted(side.Sign*side.Limit, -side.Sign, part, factor) {
-				return false
+			if b.Strict && !spectrum.IsNegativeDefinite(b.Const.N, b.Terms(side, x, linalg.Sym{})) {
+				return fmt.Sprintf("block %d", k)
 			}
 		}
 	}
-	return true
+	return ""
 }

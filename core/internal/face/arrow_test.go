@@ -10,8 +10,8 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-func TestTheInverseOfAStarActsAsTheDenseOne(t *testing.T) {
-	const n, head = leastStar, 7
+func TestTheInverseOfAnArrowActsAsTheDenseOne(t *testing.T) {
+	const n, head = leastArrow, 7
 	random := rand.New(rand.NewPCG(1, 2))
 	var entries []linalg.Entry
 	for i := range int32(n) {
@@ -20,12 +20,12 @@ func TestTheInverseOfAStarActsAsTheDenseOne(t *testing.T) {
 		}
 	}
 	d := data{Structure: problem.Structure{Blocks: []problem.Block{{Bound: problem.AtLeast(0), Const: linalg.SparseSym(n, entries)}}}}
-	star := d.read(true)
-	if star.size != 2*n || star.head(0) != head {
-		t.Fatalf("the table has the size %d and the head %d", star.size, star.head(0))
+	arrow := d.read(true)
+	if arrow.size != 2*n || arrow.head(0) != head {
+		t.Fatalf("the table has the size %d and the head %d", arrow.size, arrow.head(0))
 	}
-	dense := *star
-	dense.cones, dense.size = []cone{{rows: star.cones[0].rows, head: none}}, n*n
+	dense := *arrow
+	dense.cones, dense.size = []cone{{rows: arrow.cones[0].rows, head: none}}, n*n
 
 	// sandwiched returns the diagonal of the inverse and the product, by entries.
 	sandwiched := func(table *table) (all []float64) {
@@ -45,7 +45,7 @@ func TestTheInverseOfAStarActsAsTheDenseOne(t *testing.T) {
 		}
 		return all
 	}
-	if !slices.EqualFunc(sandwiched(star), sandwiched(&dense), func(a, b float64) bool { return math.Abs(a-b) < 1e-12 }) {
+	if !slices.EqualFunc(sandwiched(arrow), sandwiched(&dense), func(a, b float64) bool { return math.Abs(a-b) < 1e-12 }) {
 		t.Error("the products differ")
 	}
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// bend is how the slopes change, to first order, when each variable moves by its size.
-type bend struct {
+// curvature is how the slopes change, to first order, when each variable moves by its size.
+type curvature struct {
 	cost, force []float64 // the changes of ∇f and of ∇L, taken positive
 	// length is the largest share of those sizes, up to 1, over which a curved constraint keeps its slopes.
 	length float64
@@ -21,9 +21,9 @@ type bend struct {
 // tangent is the share of the sizes over which a difference of gradients stands for the second derivatives.
 const tangent = 1e-7
 
-// bend takes a difference of gradients over a share of the sizes, so that a verdict is the same with and without second derivatives.
-func (g *Gauge) bend(s problem.Solution, at *sample, z *sizes, step float64) *bend {
-	b := &bend{cost: make([]float64, len(s.X)), force: make([]float64, len(s.X))}
+// curvature takes a difference of gradients over a share of the sizes, so that a verdict is the same with and without second derivatives.
+func (g *Gauge) curvature(s problem.Solution, at *sample, z *sizes, step float64) *curvature {
+	b := &curvature{cost: make([]float64, len(s.X)), force: make([]float64, len(s.X))}
 	if g.p.Class == problem.Linear {
 		return b
 	}
@@ -46,9 +46,9 @@ func (g *Gauge) bend(s problem.Solution, at *sample, z *sizes, step float64) *be
 	b.room = slices.Repeat([]float64{math.Inf(1)}, len(at.x))
 	for k, a := range at.slopes {
 		terms[a.row] += math.Abs(a.val) * z.costed[a.variable]
-		if curved := math.Abs(near.slopes[k].val-a.val) / step * z.costed[a.variable]; curved > 0 {
-			if change[a.row] += curved; z.anchor[a.row] > 0 && a.row == a.col {
-				b.room[a.variable] = min(b.room[a.variable], z.costed[a.variable]*math.Sqrt(z.anchor[a.row]/curved))
+		if turn := math.Abs(near.slopes[k].val-a.val) / step * z.costed[a.variable]; turn > 0 {
+			if change[a.row] += turn; z.anchor[a.row] > 0 && a.row == a.col {
+				b.room[a.variable] = min(b.room[a.variable], z.costed[a.variable]*math.Sqrt(z.anchor[a.row]/turn))
 			}
 		}
 	}
@@ -61,7 +61,7 @@ func (g *Gauge) bend(s problem.Solution, at *sample, z *sizes, step float64) *be
 }
 
 // shrinks reports whether the curvature shows some floor to be far too large. A slope of zero, as at the centre of a ball, sets none.
-func (b *bend) shrinks(at *sample, z *sizes) bool {
+func (b *curvature) shrinks(at *sample, z *sizes) bool {
 	const far = 30
 	for i, room := range b.room {
 		if far*max(room, math.Abs(at.x[i])) < z.variable[i] {
@@ -72,9 +72,9 @@ func (b *bend) shrinks(at *sample, z *sizes) bool {
 }
 
 // limit lets the objective's curvature count no more than it does on the way from the origin, or from the start if there is no origin.
-// Far along a valley whose floor still falls, the steepness of its sides says nothing.
-func (g *Gauge) limit(b *bend, at *sample, z *sizes, slope float64) {
-	const leastShare = 1e-12 // the way may be all floor
+// Far along a valley whose bottom still falls, the steepness of its sides says nothing.
+func (g *Gauge) limit(b *curvature, at *sample, z *sizes, slope float64) {
+	const leastShare = 1e-12 // the way may run all along the bottom
 	curve := linalg.Dot(b.cost, z.costed)
 	if reach*curve <= slope || g.origin != nil && linalg.NormInf(g.origin.cost) == 0 {
 		return

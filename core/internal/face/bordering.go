@@ -6,9 +6,9 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
-// tower makes the cones of a vector definite again as their rows come back. For each cone that
+// bordering makes the cones of a vector definite again as their rows come back. For each cone that
 // has got one back, it keeps the Cholesky factor of the rows so far, with a shift on the diagonal.
-type tower struct {
+type bordering struct {
 	*table
 	values []float64
 	stays  func(row int) bool
@@ -16,31 +16,32 @@ type tower struct {
 	// completable says that the vector is of multipliers, so that the elements without a place are free.
 	completable bool
 
-	floors map[int]*floor
-	stars  map[int]*starFloor
+	leading map[int]*leading
+	arrows  map[int]*leadingArrow
 }
 
 const leastShift = 1e-12
 
-func (t *table) newTower(values []float64, stays func(row int) bool) *tower {
-	return &tower{table: t, values: values, stays: stays, floors: map[int]*floor{}, stars: map[int]*starFloor{}}
+func (t *table) newBordering(values []float64, stays func(row int) bool) *bordering {
+	return &bordering{table: t, values: values, stays: stays, leading: map[int]*leading{}, arrows: map[int]*leadingArrow{}}
 }
 
-type floor struct {
+// leading is the rows of a cone so far, with their Cholesky factor.
+type leading struct {
 	rows   []int
 	factor linalg.Matrix // of the order of the whole cone
 }
 
-func (f *floor) lower() linalg.Matrix { return f.factor.Slice(0, len(f.rows), 0, len(f.rows)) }
+func (f *leading) lower() linalg.Matrix { return f.factor.Slice(0, len(f.rows), 0, len(f.rows)) }
 
-// floorUnder returns the rows so far of the cone of a row.
-func (t *tower) floorUnder(row int) *floor {
+// leadingRows returns the rows so far of the cone of a row.
+func (t *bordering) leadingRows(row int) *leading {
 	k := t.rows[row].cone
-	if t.floors[k] != nil {
-		return t.floors[k]
+	if t.leading[k] != nil {
+		return t.leading[k]
 	}
 	all := t.cones[k].rows
-	f := &floor{factor: linalg.NewMatrix(len(all), len(all))}
+	f := &leading{factor: linalg.NewMatrix(len(all), len(all))}
 	for _, r := range all {
 		if t.stays(r) {
 			f.rows = append(f.rows, r)
@@ -54,13 +55,13 @@ func (t *tower) floorUnder(row int) *floor {
 			break
 		}
 	}
-	t.floors[k] = f
+	t.leading[k] = f
 	return f
 }
 
 // border returns L⁻¹ times the elements that a row shares with the rows so far.
-func (t *tower) border(row int, dst []float64) {
-	f := t.floorUnder(row)
+func (t *bordering) border(row int, dst []float64) {
+	f := t.leadingRows(row)
 	for j, r := range f.rows {
 		dst[j] = t.values[t.place(row, r)]
 	}
@@ -70,8 +71,8 @@ func (t *tower) border(row int, dst []float64) {
 }
 
 // needed borders the factor with some rows of a cone, and returns the matrix that their own elements must exceed.
-func (t *tower) needed(rows []int) linalg.Matrix {
-	f, need := t.floorUnder(rows[0]), linalg.NewMatrix(len(rows), len(rows))
+func (t *bordering) needed(rows []int) linalg.Matrix {
+	f, need := t.leadingRows(rows[0]), linalg.NewMatrix(len(rows), len(rows))
 	n := len(f.rows)
 	for i, r := range rows {
 		t.border(r, f.factor.Row(n+i))
@@ -85,12 +86,12 @@ func (t *tower) needed(rows []int) linalg.Matrix {
 
 // raise brings rows back. It adds a multiple of a direction, which is definite on them, to the
 // vector, and returns that multiple. It is not finite if floating point cannot hold the result.
-func (t *tower) raise(rows []int, direction map[int]float64) float64 {
+func (t *bordering) raise(rows []int, direction map[int]float64) float64 {
 	groups, multiple := t.byCone(rows), math.Inf(-1)
 	needs := make([]linalg.Matrix, len(groups))
 	for k, group := range groups {
 		if t.head(group[0]) != none {
-			multiple = max(multiple, t.starMultiple(group, direction))
+			multiple = max(multiple, t.arrowMultiple(group, direction))
 			continue
 		}
 		need, z := t.needed(group), linalg.NewMatrix(len(group), len(group))
@@ -119,7 +120,7 @@ func (t *tower) raise(rows []int, direction map[int]float64) float64 {
 	}
 	for k, group := range groups {
 		if t.head(group[0]) != none {
-			t.starUnder(group[0]).extend(t, group)
+			t.leadingArrowRows(group[0]).extend(t, group)
 		} else if t.rows[group[0]].coupled && !t.extend(group, needs[k]) {
 			return math.NaN()
 		}
@@ -128,8 +129,8 @@ func (t *tower) raise(rows []int, direction map[int]float64) float64 {
 }
 
 // extend completes the factor that needed has bordered.
-func (t *tower) extend(rows []int, need linalg.Matrix) bool {
-	f, rest := t.floorUnder(rows[0]), t.gather(t.values, rows)
+func (t *bordering) extend(rows []int, need linalg.Matrix) bool {
+	f, rest := t.leadingRows(rows[0]), t.gather(t.values, rows)
 	n := len(f.rows)
 	linalg.Axpy(-1, need.Data, rest.Data)
 	f.rows = append(f.rows, rows...)

@@ -11,27 +11,27 @@ const (
 	// A fall counts if it is so many times what the errors explain, and this share of the objective's slope.
 	safety, significant = 10, 1e-6
 	// Lengths are relative to the sizes of the variables.
-	firstFlatProbe, growth, longest = 1.0 / 16, 4, 256
+	firstFlatTrial, growth, longest = 1.0 / 16, 4, 256
 )
 
-// lead is a direction that may go down.
-type lead struct {
+// candidate is a direction that may go down.
+type candidate struct {
 	d         []float64
 	curvature float64 // about that of the Lagrangian along d; 0 if it is flat
 	held      face
-	// A probe that slides holds no face, and takes steps of projected steepest descent instead. So it
+	// A trial that slides holds no face, and takes steps of projected steepest descent instead. So it
 	// finds the floor of a curved valley, and leaves a constraint that another multiplier would have left.
 	slides bool
 }
 
 func (t *test) leastFall() float64 { return t.noise(t.at) + significant*t.terms }
 
-// lengths returns that of the first probe, and the one by which a fall must show.
-func (t *test) lengths(l lead) (first, reach float64) {
-	first, reach = firstFlatProbe, growth*firstFlatProbe
-	if l.curvature < 0 {
-		first = max(1e-12, math.Sqrt(-8*t.leastFall()/l.curvature))
-		first, reach = min(first, firstFlatProbe), max(2, growth*growth*first)
+// lengths returns that of the first trial, and the one by which a fall must show.
+func (t *test) lengths(c candidate) (first, reach float64) {
+	first, reach = firstFlatTrial, growth*firstFlatTrial
+	if c.curvature < 0 {
+		first = max(1e-12, math.Sqrt(-8*t.leastFall()/c.curvature))
+		first, reach = min(first, firstFlatTrial), max(2, growth*growth*first)
 	}
 	if linalg.NormInf(t.at.X) == 0 && t.slope == 0 {
 		reach = max(reach, 1e12) // nothing at this point has a size
@@ -39,12 +39,12 @@ func (t *test) lengths(l lead) (first, reach float64) {
 	return first, reach
 }
 
-// follow probes at growing lengths. It returns the best probe if f falls clearly before it ever
+// follow takes trial steps of growing lengths. It returns the best trial if f falls clearly before it ever
 // rises, and otherwise nil: a better point beyond a hill says nothing against a local minimum.
-func (t *test) follow(l lead) (best *form.Point, err error) {
-	first, reach := t.lengths(l)
+func (t *test) follow(c candidate) (best *form.Point, err error) {
+	first, reach := t.lengths(c)
 	for length := first; length <= reach; length *= growth {
-		p, err := t.probe(l, length)
+		p, err := t.try(c, length)
 		switch {
 		case err != nil:
 			return nil, err
@@ -53,7 +53,7 @@ func (t *test) follow(l lead) (best *form.Point, err error) {
 		case p.fall <= p.noise+significant*t.terms:
 			continue
 		case length == first:
-			if rises, err := t.risesBefore(l, first); rises || err != nil {
+			if rises, err := t.risesBefore(c, first); rises || err != nil {
 				return nil, err
 			}
 		}
@@ -65,24 +65,24 @@ func (t *test) follow(l lead) (best *form.Point, err error) {
 	return best, nil
 }
 
-// followIfPromising first makes sure that the Lagrangian falls along the lead, which takes no factorisation.
-func (t *test) followIfPromising(l lead) (*form.Point, error) {
+// followIfPromising first makes sure that the Lagrangian falls along the candidate, which takes no factorisation.
+func (t *test) followIfPromising(c candidate) (*form.Point, error) {
 	lagrangian := func(p *form.Point) float64 { return p.F + t.w.Dot(p.C) + linalg.Dot(t.w.Equality, p.C.Equality) }
-	first, _ := t.lengths(l)
+	first, _ := t.lengths(c)
 	p := t.m.NewPoint()
-	linalg.Combine(p.X, 1, t.at.X, first, l.d)
+	linalg.Combine(p.X, 1, t.at.X, first, c.d)
 	t.clip(p.X)
 	if err := t.m.Evaluate(p); err != nil || lagrangian(p) >= lagrangian(t.at)-t.noise(p) {
 		return nil, err
 	}
-	return t.follow(l) // also from outside a strict bound, where the Lagrangian is NaN
+	return t.follow(c) // also from outside a strict bound, where the Lagrangian is NaN
 }
 
-// risesBefore reports whether a probe has leapt a hill.
-func (t *test) risesBefore(l lead, length float64) (bool, error) {
+// risesBefore reports whether a trial has leapt a hill.
+func (t *test) risesBefore(c candidate, length float64) (bool, error) {
 	for range 4 {
 		length /= growth
-		if p, err := t.probe(l, length); err != nil || p != nil && p.rises() {
+		if p, err := t.try(c, length); err != nil || p != nil && p.rises() {
 			return true, err
 		}
 	}
@@ -103,24 +103,24 @@ func (t *test) noise(p *form.Point) float64 {
 	return safety * (explained + linalg.Roundoff*terms)
 }
 
-// probed is a point with the fall of f, less the price of what violation remains.
-type probed struct {
+// trial is a point with the fall of f, less the price of what violation remains.
+type trial struct {
 	*form.Point
 	fall, noise float64
 }
 
-func (p *probed) rises() bool { return p.fall < -p.noise }
+func (p *trial) rises() bool { return p.fall < -p.noise }
 
-// probe goes some length along a lead and back to the constraints. It returns nil if it finds no point as feasible as the one under test.
-func (t *test) probe(l lead, length float64) (*probed, error) {
+// try goes some length along a candidate and back to the constraints. It returns nil if it finds no point as feasible as the one under test.
+func (t *test) try(c candidate, length float64) (*trial, error) {
 	const slides = 3
 	p := t.m.NewPoint()
 	t.work += t.m.N + len(t.hessian.Val)
-	linalg.Combine(p.X, 1, t.at.X, length, l.d)
-	rounding, err := t.restore(p, length, l.held)
-	for k := 0; l.slides && k < slides && rounding != nil; k++ {
+	linalg.Combine(p.X, 1, t.at.X, length, c.d)
+	rounding, err := t.restore(p, length, c.held)
+	for k := 0; c.slides && k < slides && rounding != nil; k++ {
 		t.slide(p.X, length)
-		rounding, err = t.restore(p, length, l.held)
+		rounding, err = t.restore(p, length, c.held)
 	}
 	if rounding == nil {
 		return nil, err
@@ -138,7 +138,7 @@ func (t *test) probe(l lead, length float64) (*probed, error) {
 		}
 		fall -= t.price(i) * max(0, v-rounding[i]) // at a corner, the price of rounding alone can exceed f
 	}
-	return &probed{p, fall, noise}, nil
+	return &trial{p, fall, noise}, nil
 }
 
 // slide takes a step of steepest descent, as long as the curvature allows and at most of the given length.

@@ -7,16 +7,16 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 )
 
-// A star is a large cone whose couplings all lie in one row, its head, as those of a second-order cone do. Only they and the diagonal
+// An arrow is here a large cone whose couplings all lie in one row, its head, as those of a second-order cone do. Only they and the diagonal
 // have places. Its other elements are zero in a slack, and in a multiplier whatever makes it semidefinite. All here takes linear time.
 
-// leastStar is the order from which that is worth leaving the dense algebra.
-const leastStar = 150
+// leastArrow is the order from which that is worth leaving the dense algebra.
+const leastArrow = 150
 
-// headOf returns the head if the rows are those of a star, or else none.
+// headOf returns the head if the rows are those of an arrow, or else none.
 func (t *table) headOf(rows []int) int {
 	head := slices.MaxFunc(rows, func(a, b int) int { return len(t.rows[a].couplings) - len(t.rows[b].couplings) })
-	if len(rows) < leastStar || slices.ContainsFunc(rows, func(k int) bool { return k != head && len(t.rows[k].couplings) > 1 }) {
+	if len(rows) < leastArrow || slices.ContainsFunc(rows, func(k int) bool { return k != head && len(t.rows[k].couplings) > 1 }) {
 		return none
 	}
 	return head
@@ -25,12 +25,12 @@ func (t *table) headOf(rows []int) int {
 // head returns that of the row's cone.
 func (t *table) head(row int) int { return t.cones[t.rows[row].cone].head }
 
-// starInverse is the inverse of a slack on some rows of a star, as a diagonal matrix plus v·v'.
-type starInverse struct{ diagonal, v []float64 }
+// arrowInverse is the inverse of a slack on some rows of an arrow, as a diagonal matrix plus v·v'.
+type arrowInverse struct{ diagonal, v []float64 }
 
-// invertStar adds a shift to each row's diagonal element, and reports whether the result is definite.
-func (t *table) invertStar(values []float64, rows []int, shift func(place int) float64) (_ starInverse, definite bool) {
-	s, head := starInverse{make([]float64, len(rows)), make([]float64, len(rows))}, t.head(rows[0])
+// invertArrow adds a shift to each row's diagonal element, and reports whether the result is definite.
+func (t *table) invertArrow(values []float64, rows []int, shift func(place int) float64) (_ arrowInverse, definite bool) {
+	s, head := arrowInverse{make([]float64, len(rows)), make([]float64, len(rows))}, t.head(rows[0])
 	pivot := 0.0
 	for i, k := range rows {
 		own, coupling := values[t.place(k, k)]+shift(t.place(k, k)), values[t.place(k, head)]
@@ -52,7 +52,7 @@ func (t *table) invertStar(values []float64, rows []int, shift func(place int) f
 }
 
 // sandwich multiplies a change on those rows by the inverse from both sides.
-func (s starInverse) sandwich(t *table, rows []int, change []float64) {
+func (s arrowInverse) sandwich(t *table, rows []int, change []float64) {
 	head := t.head(rows[0])
 	h, g := slices.Index(rows, head), make([]float64, len(rows)) // g is the change times v
 	for i, k := range rows {
@@ -69,9 +69,9 @@ func (s starInverse) sandwich(t *table, rows []int, change []float64) {
 	}
 }
 
-// completeStar sets two columns of a factor of the multiplier on some rows of a star. Where a row and the head
+// completeArrow sets two columns of a factor of the multiplier on some rows of an arrow. Where a row and the head
 // are not semidefinite together, it raises the diagonal element that needs less.
-func (t *table) completeStar(y []float64, rows []int, factorRow func(row int) []float64) {
+func (t *table) completeArrow(y []float64, rows []int, factorRow func(row int) []float64) {
 	head, top := t.head(rows[0]), 0.0
 	if slices.Contains(rows, head) {
 		top = max(0, y[t.place(head, head)])
@@ -94,30 +94,30 @@ func (t *table) completeStar(y []float64, rows []int, factorRow func(row int) []
 	}
 }
 
-// starFloor is the floor of a star.
-type starFloor struct {
+// leadingArrow is leading for an arrow, which needs no factor.
+type leadingArrow struct {
 	rows    []int // but for the head
 	hasHead bool
 }
 
-func (t *tower) starUnder(row int) *starFloor {
+func (t *bordering) leadingArrowRows(row int) *leadingArrow {
 	k := t.rows[row].cone
-	if t.stars[k] == nil {
-		t.stars[k] = &starFloor{}
-		t.stars[k].extend(t, slices.DeleteFunc(slices.Clone(t.cones[k].rows), func(r int) bool { return !t.stays(r) }))
+	if t.arrows[k] == nil {
+		t.arrows[k] = &leadingArrow{}
+		t.arrows[k].extend(t, slices.DeleteFunc(slices.Clone(t.cones[k].rows), func(r int) bool { return !t.stays(r) }))
 	}
-	return t.stars[k]
+	return t.arrows[k]
 }
 
 // withLoad adds the load of one row to that of others. The rows of a multiplier can be completed so that they share it.
-func (t *tower) withLoad(load, more float64) float64 {
+func (t *bordering) withLoad(load, more float64) float64 {
 	if t.completable {
 		return max(load, more)
 	}
 	return load + more
 }
 
-func (f *starFloor) extend(t *tower, rows []int) {
+func (f *leadingArrow) extend(t *bordering, rows []int) {
 	for _, k := range rows {
 		if k == t.head(k) {
 			f.hasHead = true
@@ -128,7 +128,7 @@ func (f *starFloor) extend(t *tower, rows []int) {
 }
 
 // loadOf returns the least diagonal element of the head that some rows allow, given their own.
-func (t *tower) loadOf(rows []int, own func(row int) float64) (load float64) {
+func (t *bordering) loadOf(rows []int, own func(row int) float64) (load float64) {
 	for _, k := range rows {
 		if coupling := t.values[t.place(k, t.head(k))]; k != t.head(k) {
 			load = t.withLoad(load, coupling*coupling/own(k))
@@ -137,10 +137,10 @@ func (t *tower) loadOf(rows []int, own func(row int) float64) (load float64) {
 	return load
 }
 
-// starMultiple is the multiple of the direction that raise needs for some rows of a star. It goes by the diagonal of the direction.
-func (t *tower) starMultiple(rows []int, direction map[int]float64) float64 {
+// arrowMultiple is the multiple of the direction that raise needs for some rows of an arrow. It goes by the diagonal of the direction.
+func (t *bordering) arrowMultiple(rows []int, direction map[int]float64) float64 {
 	shifted := func(k int) float64 { return max(0, t.values[t.place(k, k)]) + max(t.shift, leastShift) }
-	f, head, one := t.starUnder(rows[0]), t.head(rows[0]), func(int) float64 { return 1 }
+	f, head, one := t.leadingArrowRows(rows[0]), t.head(rows[0]), func(int) float64 { return 1 }
 	// These are what the head must exceed, and what the others must.
 	var top, rest float64
 	switch {

@@ -20,28 +20,28 @@ func (q *Inquiry) watchDivergence(p *form.Point) (_ Cause, err error) {
 	if linalg.NormInf(p.X) < divergence && depth < max(divergence, 2*q.probedDepth) {
 		return Cause{}, nil
 	}
-	witness := q.units.Given(m.Solution(p.X, m.NewBlockDiag()))
-	heard, err := q.hear(witness, false)
+	point := q.units.Given(m.Solution(p.X, m.NewBlockDiag()))
+	v, err := q.Assess(point)
 	if err != nil {
 		return Cause{}, err
 	}
-	s := heard.Solution
+	s := v.Solution
 	q.probedDepth = depth
-	first, err := q.referee.given.Values(q.referee.start)
+	first, err := q.judge.given.Values(q.judge.start)
 	if err != nil {
 		return Cause{}, err
 	}
-	fall := depth + q.referee.given.Sense()*first.F
-	probe, err := q.referee.newProbe(s.X)
+	fall := depth + q.judge.given.Sense()*first.F
+	probe, err := q.judge.newProbe(s.X)
 	if err != nil {
 		return Cause{}, err
 	}
-	way := probe.open(q.referee.wayTo(s.X))
+	way := probe.open(q.judge.wayTo(s.X))
 	// So far out, rounding alone violates a constraint that was met on the way.
-	if heard.Strict.Feasibility > OptimalError || !probe.isFeasible(q.feasibleSeen) {
-		farOutside := heard.Strict.Feasibility > 0.1 && fall > divergence
+	if v.Strict.Feasibility > OptimalError || !probe.isFeasible(q.feasibleSeen) {
+		farOutside := v.Strict.Feasibility > 0.1 && fall > divergence
 		if farOutside || !(linalg.NormInf(s.X) < divergence && fall < math.Pow(divergence, 5)) {
-			q.growing = farthest(q.referee.wayTo(s.X))
+			q.growing = farthest(q.judge.wayTo(s.X))
 			return diverged, nil
 		}
 		return Cause{}, nil
@@ -50,7 +50,7 @@ func (q *Inquiry) watchDivergence(p *form.Point) (_ Cause, err error) {
 	if fall > math.Sqrt(divergence) && !q.IgnoresObjective() && !m.IsAffine() { // or else the rounding of huge variables could hide what holds it back
 		for _, d := range [][]float64{leading(way), way} {
 			if endless, err := probe.fallsForEver(d); endless || err != nil {
-				q.witness, q.growing = &witness, farthest(way)
+				q.failurePoint, q.growing = &point, farthest(way)
 				return FellForEver, err
 			}
 		}
@@ -63,9 +63,9 @@ func (q *Inquiry) watchDivergence(p *form.Point) (_ Cause, err error) {
 }
 
 // wayTo returns x less the problem's own start.
-func (ref *referee) wayTo(x []float64) []float64 {
+func (j *judge) wayTo(x []float64) []float64 {
 	way := slices.Clone(x)
-	linalg.Axpy(-1, ref.given.Inside(ref.given.Start, margin), way)
+	linalg.Axpy(-1, j.given.Inside(j.given.Start, margin), way)
 	return way
 }
 
@@ -96,16 +96,16 @@ const fellSlowly = "the objective still improves like a logarithm, so the proble
 
 // doubtMinimum withholds the status of a near solution if the objective goes on falling like a logarithm.
 // Its slope is then too small for any test at the point itself.
-func (ref *referee) doubtMinimum(v *Verdict) error {
+func (j *judge) doubtMinimum(v *Verdict) error {
 	ended := v.Status == Optimal || v.Status == Inaccurate || v.Status == Stalled
-	if ref.given.Class != problem.Nonlinear || !ended || v.Sizes.Objective == 0 || !(v.Strict.Feasibility <= InaccurateError) {
+	if j.given.Class != problem.Nonlinear || !ended || v.Sizes.Objective == 0 || !(v.Strict.Feasibility <= InaccurateError) {
 		return nil
 	}
-	probe, err := ref.newProbe(v.Solution.X)
+	probe, err := j.newProbe(v.Solution.X)
 	if err != nil {
 		return err
 	}
-	way := ref.wayTo(v.Solution.X)
+	way := j.wayTo(v.Solution.X)
 	slow, err := probe.fallsSlowly(v.Solution, way)
 	if slow {
 		v.Status, v.Message, v.Falling, v.Growing = Stalled, fellSlowly, fellSlowly, farthest(way)

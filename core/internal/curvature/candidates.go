@@ -11,16 +11,16 @@ import (
 )
 
 const (
-	// flatness is the relative curvature below which a direction is a lead. Springs as stiff as its
-	// reciprocal neither give way by more than that, nor drown it in rounding.
+	// flatness is the relative curvature below which a direction is a candidate. Penalties with its
+	// reciprocal as their weight neither give way by more than that, nor drown it in rounding.
 	flatness = 1e-8
 	// flatShift is the most negative curvature that counts as none.
 	flatShift = 10 * flatness
-	// rigid is the stiffness at which a constraint holds, and dependent ones still leave a pivot.
+	// rigid is the weight of a penalty at which a constraint holds, and dependent ones still leave a pivot.
 	rigid = 1e10
 
 	mostDraws, mostFaces = 8, 24
-	// After so much work, only the first lead on each face is followed, and only if the Lagrangian falls along it.
+	// After so much work, only the first candidate on each face is followed, and only if the Lagrangian falls along it.
 	ampleWork = 3e4
 )
 
@@ -28,7 +28,7 @@ const (
 type branch struct{ held, free face }
 
 // leaveSaddle follows directions of least curvature in the critical cone. Whether a matrix is positive on a cone is
-// NP-hard to decide, so it goes from face to face, each time holding the weak inequalities that a lead crossed.
+// NP-hard to decide, so it goes from face to face, each time holding the weak inequalities that a candidate crossed.
 func (t *test) leaveSaddle() (*form.Point, error) {
 	c := t.criticalCone()
 	branches := []branch{{c.strong, c.weak}}
@@ -43,7 +43,7 @@ func (t *test) leaveSaddle() (*form.Point, error) {
 	return nil, nil
 }
 
-// search follows the leads on one face. If their curvature is negative, it returns the faces to try next, the widest last.
+// search follows the candidates on one face. If their curvature is negative, it returns the faces to try next, the widest last.
 func (t *test) search(c *cone, b branch) (better *form.Point, next []branch, err error) {
 	if err := t.differentiate(t.at); err != nil {
 		return nil, nil, err
@@ -75,7 +75,7 @@ func (t *test) search(c *cone, b branch) (better *form.Point, next []branch, err
 			next = t.subfaces(b, both)
 		}
 		for _, last = range both {
-			if better, err = t.pursue(lead{d: last, curvature: curvature, held: b.held}); better != nil || err != nil {
+			if better, err = t.pursue(candidate{d: last, curvature: curvature, held: b.held}); better != nil || err != nil {
 				return better, nil, err
 			}
 		}
@@ -83,20 +83,20 @@ func (t *test) search(c *cone, b branch) (better *form.Point, next []branch, err
 	return nil, next, nil
 }
 
-// pursue follows a lead in as many ways as the work so far allows.
-func (t *test) pursue(l lead) (*form.Point, error) {
+// pursue follows a candidate in as many ways as the work so far allows.
+func (t *test) pursue(c candidate) (*form.Point, error) {
 	if t.work > ampleWork {
-		return t.followIfPromising(l)
+		return t.followIfPromising(c)
 	}
-	if better, err := t.follow(l); better != nil || err != nil || t.work > ampleWork {
+	if better, err := t.follow(c); better != nil || err != nil || t.work > ampleWork {
 		return better, err
 	}
-	l.held, l.slides = t.newFace(), true
-	return t.follow(l)
+	c.held, c.slides = t.newFace(), true
+	return t.follow(c)
 }
 
-func (t *test) subfaces(b branch, leads [][]float64) (next []branch) {
-	for _, d := range leads {
+func (t *test) subfaces(b branch, candidates [][]float64) (next []branch) {
+	for _, d := range candidates {
 		if crossed, rest := t.split(b.free, d, 1e-4); crossed.count() > 0 {
 			next = append(next, branch{b.held.with(crossed), rest})
 		}
@@ -118,7 +118,7 @@ func (t *test) passInflection(held face) (*form.Point, error) {
 	if d == nil {
 		return nil, nil
 	}
-	return t.followIfPromising(lead{d: d, held: held})
+	return t.followIfPromising(candidate{d: d, held: held})
 }
 
 // leastShift factors the matrix with a shift that is at most twice what it needs.

@@ -18,24 +18,24 @@ const (
 	tolerated   = 30   // the ratios that ordinary problems have, and should not pay for
 )
 
-// aim returns errors that a solver should make small too if it can: those against how far each variable
+// tight returns errors that a solver should make small too if it can: those against how far each variable
 // can move, and how much the objective has changed.
-func (g *Gauge) aim(r Reading, at *sample, z *sizes, bend *bend, zoom float64) problem.Errors {
-	if !slices.ContainsFunc(g.sides, func(c side) bool { return !c.equality }) { // Newton's method needs no urging
+func (g *Gauge) tight(r Reading, at *sample, z *sizes, curved *curvature, theta float64) problem.Errors {
+	if !slices.ContainsFunc(g.sides, func(c side) bool { return !c.equality }) { // Newton's method converges fast anyway
 		return r.Errors
 	}
 	// The objective's size, the same with the slopes within the moves, its change over them, and over moves of 1 at most.
 	var all, force, gain, least float64
 	for i, move := range z.moves(at) {
 		if size := z.costed[i]; size > 0 {
-			slope := math.Abs(at.cost[i]) + bend.cost[i]*min(reach, move/size)
-			all, force = all+(math.Abs(at.cost[i])+bend.cost[i]*min(reach, zoom))*size, force+slope*size
+			slope := math.Abs(at.cost[i]) + curved.cost[i]*min(reach, move/size)
+			all, force = all+(math.Abs(at.cost[i])+curved.cost[i]*min(reach, theta))*size, force+slope*size
 			gain, least = gain+slope*move, least+slope*min(move, 1)
 		}
 	}
 	// The objective's own minimum is this share of the sizes away.
-	slope, curve := linalg.Dot(abs(at.cost), z.costed), linalg.Dot(bend.cost, z.costed)
-	if share := max(leastMove, slope/curve); slope > leastSlack*curve && share*zoom < 100*leastMove {
+	slope, curve := linalg.Dot(abs(at.cost), z.costed), linalg.Dot(curved.cost, z.costed)
+	if share := max(leastMove, slope/curve); slope > leastSlack*curve && share*theta < 100*leastMove {
 		force, gain = min(force, slope+share*curve), min(gain, share*(slope+share*curve))
 	}
 	// Terms that cancel leave a small value, or the error of a zero. Those of huge variables leave only rounding.
@@ -45,9 +45,9 @@ func (g *Gauge) aim(r Reading, at *sample, z *sizes, bend *bend, zoom float64) p
 	}
 	gain = min(gain, max(least, min(change, math.Abs(at.value))))
 
-	urge := func(ratio float64) float64 { return max(1, ratio*min(1, ratio/(tolerated*tolerated))) }
-	e, factor := r.Errors, min(urge(over(r.Objective, gain)), 1/linalg.Roundoff)
-	e.Stationarity *= urge(over(all, force))
+	tighten := func(ratio float64) float64 { return max(1, ratio*min(1, ratio/(tolerated*tolerated))) }
+	e, factor := r.Errors, min(tighten(over(r.Objective, gain)), 1/linalg.Roundoff)
+	e.Stationarity *= tighten(over(all, force))
 	e.Complementarity = max(e.Complementarity, linalg.Roundoff) * factor
 	e.Feasibility *= min(factor, 1/leastMove)
 	return e
@@ -89,24 +89,24 @@ func (g *Gauge) change(at *sample) float64 {
 	return change
 }
 
-// wish measures against the objective's terms without their floors. A small optimum looks like zero until the errors are smaller still.
-func (g *Gauge) wish(errors, aim problem.Errors, at *sample, z *sizes, bend *bend) problem.Errors {
+// tightest measures against the objective's terms without their floors. A small optimum looks like zero until the errors are smaller still.
+func (g *Gauge) tightest(errors, tight problem.Errors, at *sample, z *sizes, curved *curvature) problem.Errors {
 	const mostDigits, farDigits = 1e10, 1e5
 	var all, terms float64
 	for i, size := range z.costed {
-		slope := math.Abs(at.cost[i]) + reach*bend.cost[i]
+		slope := math.Abs(at.cost[i]) + reach*curved.cost[i]
 		all, terms = all+slope*size, terms+slope*min(size, math.Abs(at.x[i]))
 	}
 	if ratio := min(over(all, terms), mostDigits); ratio > tolerated {
-		aim.Complementarity, aim.Feasibility = aim.Complementarity*ratio/tolerated, aim.Feasibility*ratio/tolerated
+		tight.Complementarity, tight.Feasibility = tight.Complementarity*ratio/tolerated, tight.Feasibility*ratio/tolerated
 	}
 	// Beside a constant, nothing shows that large variables have drifted.
 	if g.origin != nil && math.Abs(g.origin.value) > reach*terms {
 		for i, size := range z.costed {
-			if size > tolerated*largestMove && (math.Abs(at.cost[i])+reach*bend.cost[i])*size > leastMove*all {
-				aim.Complementarity, aim.Feasibility = max(aim.Complementarity, farDigits*errors.Complementarity), max(aim.Feasibility, farDigits*errors.Feasibility)
+			if size > tolerated*largestMove && (math.Abs(at.cost[i])+reach*curved.cost[i])*size > leastMove*all {
+				tight.Complementarity, tight.Feasibility = max(tight.Complementarity, farDigits*errors.Complementarity), max(tight.Feasibility, farDigits*errors.Feasibility)
 			}
 		}
 	}
-	return aim
+	return tight
 }
