@@ -102,7 +102,7 @@ func (s Selection) Pipeline(log io.Writer) (core.Pipeline, error) {
 
 // create makes a component of its slot's type for each part.
 func (s Selection) create(log io.Writer) (pipe core.Pipeline, made []any, err error) {
-	pipe = core.Pipeline{Presolve: []slot.Presolve{}, Subsolver: subsolver}
+	pipe = core.Pipeline{MethodName: s.Method, Presolve: []slot.Presolve{}, Subsolver: subsolver}
 	for _, part := range s.Parts {
 		component, err := part.Spec.New(part.Options)
 		if err != nil {

@@ -162,9 +162,6 @@ func (s Selection) solve(ctx context.Context, p problem.Problem, structure probl
 		if user, ok := component.(structureUser); ok {
 			user.SetProblem(structure)
 		}
-		if user, ok := component.(interface{ SetMethod(name string) }); ok {
-			user.SetMethod(s.Method)
-		}
 	}
 	for _, component := range made {
 		introduce(component)

@@ -27,13 +27,14 @@ func TestOnlyAutoTurnsToOtherMethods(t *testing.T) {
 
 func TestTheTableNamesEachMethod(t *testing.T) {
 	p, _ := regulator("[1, 0; 0, 1]", false)
-	settings := must(components.ParseSettings([]string{"observers=table", "recovery.lyapunov=reduced until-feasible, own 3, interior warm"}))
+	settings := must(components.ParseSettings([]string{"observers=table", "recovery.lyapunov=reduced until-feasible, own 3, own 3, interior warm"}))
 	var table strings.Builder
 	if _, _, err := components.Builtin().Solve(t.Context(), p, components.Config{Settings: settings}, components.Run{Log: &table}); err != nil {
 		t.Fatal(err)
 	}
-	got := slices.DeleteFunc(strings.Split(table.String(), "\n"), func(line string) bool { return !strings.HasSuffix(line, "begins") })
-	if want := []string{"the reduced method begins", "retry 1: the multiplier method begins", "retry 2: the interior method begins"}; !slices.Equal(got, want) {
+	got := slices.DeleteFunc(strings.Split(table.String(), "\n"), func(line string) bool { return !strings.HasPrefix(line, "retry") })
+	want := []string{"retry 1: the multiplier method takes over from reduced", "retry 2: the multiplier method begins another attempt", "retry 3: the interior method takes over from multiplier"}
+	if !slices.Equal(got, want) {
 		t.Errorf("got\n%s", &table)
 	}
 }

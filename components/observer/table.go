@@ -1,7 +1,6 @@
 package observer
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 
@@ -17,7 +16,7 @@ type Table struct {
 	output
 	maximize, nonlinear, scalarOnly bool
 	retries                         int    // announced so far
-	own, running                    string // the run's method, and the other one that was last announced
+	method                          string // of the last event
 }
 
 var tableSpec = registry.Define(core.ObserverSlot, "table", "The iteration table.", func() core.Observer { return &Table{} })
@@ -33,14 +32,14 @@ func (t *Table) SetProblem(s problem.Structure) {
 	t.maximize, t.nonlinear, t.scalarOnly = s.Maximize, s.Class == problem.Nonlinear, len(s.Blocks) == 0
 }
 
-// SetMethod gives the name of the run's own method.
-func (t *Table) SetMethod(name string) { t.own = name }
-
 // Observe implements core.Observer.
 func (t *Table) Observe(events []core.Progress) error {
 	var rows []byte
 	for _, at := range events {
-		rows = t.announce(rows, at)
+		if at.Retries > t.retries {
+			rows = fmt.Appendf(rows, "retry %d: %s\n", at.Retries, change(t.method, at.Method))
+		}
+		t.retries, t.method = at.Retries, at.Method
 		if at.Final || t.Inner {
 			rows = t.appendRow(rows, at)
 		}
@@ -51,17 +50,15 @@ func (t *Table) Observe(events []core.Progress) error {
 	return t.write(tableHeader, rows)
 }
 
-// announce names the method of each retry, and that of a first attempt unless it is the run's own.
-func (t *Table) announce(rows []byte, at core.Progress) []byte {
-	name := cmp.Or(at.Method, t.own, "run's own")
+// change says which method makes an attempt, as far as the names are known.
+func change(from, to string) string {
 	switch {
-	case at.Retries > t.retries:
-		rows = fmt.Appendf(rows, "retry %d: the %s method begins\n", at.Retries, name)
-	case at.Method != t.running:
-		rows = fmt.Appendf(rows, "the %s method begins\n", name)
+	case to == "":
+		return "another attempt begins"
+	case from == "" || from == to:
+		return "the " + to + " method begins another attempt"
 	}
-	t.retries, t.running = at.Retries, at.Method
-	return rows
+	return "the " + to + " method takes over from " + from
 }
 
 func (t *Table) appendRow(row []byte, at core.Progress) []byte {

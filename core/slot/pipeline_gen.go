@@ -28,6 +28,8 @@ type Pipeline struct {
 
 	// Subsolver makes the components for each sub-solve of the method. Without it there are none.
 	Subsolver func() (Pipeline, error)
+	// MethodName is what the Progress calls the Method. It may be left out.
+	MethodName string
 	// Alternatives are the other methods that the recovery may call on, by name. They run in process.
 	Alternatives map[string]Method
 	// Factored lets the result keep a large multiplier as a factor even if there is ample memory to multiply it out.

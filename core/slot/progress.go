@@ -44,7 +44,7 @@ type Progress struct {
 	Subsolves                        int
 	// Recorded is what components have recorded so far; nil if nothing.
 	Recorded *Numbers
-	// Method names the other method that the recovery has called on; empty while the run's own is at work.
+	// Method is the name of the one at work, if that is known.
 	Method string
 }
 

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -44,9 +45,10 @@ func (r *Run) attempt(retry slot.Retry) {
 		return
 	}
 	method := r.pipe.Method
-	if a.progress.Method = retry.Method; retry.Method != "" {
+	if retry.Method != "" {
 		method = r.pipe.Alternatives[retry.Method]
 	}
+	a.progress.Method = cmp.Or(retry.Method, r.pipe.MethodName)
 	if !slices.Contains(r.methods, retry.Method) {
 		r.methods = append(r.methods, retry.Method)
 	}

@@ -218,7 +218,7 @@ class Progress:
     recorded: dict[str, float] | None = None
     """recorded is what components have recorded so far; None if nothing."""
     method: str = ""
-    """method names the other method that the recovery has called on; empty while the run's own is at work."""
+    """method is the name of the one at work, if that is known."""
 
 
 @dataclass
