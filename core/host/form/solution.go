@@ -68,7 +68,7 @@ func (m *Model) Solution(x []float64, w BlockDiag) problem.Solution {
 	for k, block := range m.Source.Blocks {
 		for side := range block.Sides {
 			if target := s.Blocks[k].Side(side); target.N == 0 {
-				*target = sparseByColumns(block.Const.N, pieces[target])
+				*target = linalg.SparseSym(block.Const.N, pieces[target])
 			}
 		}
 	}
@@ -119,27 +119,6 @@ func (b *block) setFactor(alpha float64, w linalg.Sym, r linalg.Matrix) {
 			r.Row(int(b.members[i]))[j] = v * math.Sqrt(max(0, alpha*value))
 		}
 	}
-}
-
-// sparseByColumns builds a matrix from lower-triangle entries at different places. It is quick if their rows nearly ascend within each column.
-func sparseByColumns(n int, entries []linalg.Entry) linalg.Sym {
-	s := linalg.Sym{N: n, Ptr: make([]int32, n+1), Row: make([]int32, len(entries)), Val: make([]float64, len(entries))}
-	for _, e := range entries {
-		s.Ptr[e.Col+1]++
-	}
-	for j := range n {
-		s.Ptr[j+1] += s.Ptr[j]
-	}
-	next := slices.Clone(s.Ptr)
-	for _, e := range entries {
-		at := next[e.Col]
-		for ; at > s.Ptr[e.Col] && s.Row[at-1] > e.Row; at-- {
-			s.Row[at], s.Val[at] = s.Row[at-1], s.Val[at-1]
-		}
-		s.Row[at], s.Val[at] = e.Row, e.Val
-		next[e.Col]++
-	}
-	return s
 }
 
 func zeros(n int) []float64 {
