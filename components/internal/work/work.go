@@ -8,7 +8,6 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/linalg/ordering"
 	"github.com/labrun-opt/labrun/core/problem"
-	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // Cost is that of a whole solve.
@@ -166,39 +165,4 @@ func emptyLists[T any](capacities []int32) [][]T {
 		lists[k], all = all[:0:n], all[n:]
 	}
 	return lists
-}
-
-// Pattern returns the graph whose edges are the nonzero entries of an affine block.
-func Pattern(b problem.Block) ordering.Graph {
-	return graphOf(b.Const.N, nil, func(edge func(i, j int32)) {
-		for e := range b.Const.Entries {
-			if e.Val != 0 {
-				edge(e.Row, e.Col)
-			}
-		}
-		for _, e := range b.Linear.Entries {
-			if e.Val != 0 {
-				edge(e.Row, e.Col)
-			}
-		}
-	})
-}
-
-// graphOf takes edges that may be repeated or loops. It asks for them twice. Without weights, all are 1.
-func graphOf(vertices int, weights []int32, edges func(edge func(i, j int32))) ordering.Graph {
-	a, self := linalg.Sym{N: vertices, Ptr: make([]int32, vertices+1)}, make([]int32, vertices)
-	edges(func(_, j int32) { a.Ptr[j]++ })
-	for j := range vertices {
-		a.Ptr[j+1] += a.Ptr[j]
-		self[j] = int32(j)
-	}
-	limits.Take(4*int(a.Ptr[vertices]), "the ordering of a matrix")
-	a.Row = make([]int32, a.Ptr[vertices])
-	edges(func(i, j int32) {
-		a.Ptr[j]--
-		a.Row[a.Ptr[j]] = i
-	})
-	g := ordering.NewGraph(a, self, vertices)
-	copy(g.Weight, weights)
-	return g
 }

@@ -11,12 +11,8 @@ import (
 // Shift returns what stands in for diagonal entry i of a matrix.
 type Shift func(i int, entry float64) float64
 
-// copyShifted sets dst to the shifted matrix in the same form, sharing a sparse pattern.
+// copyShifted sets dst to the shifted sparse matrix, and shares its pattern.
 func copyShifted(a linalg.Sym, shift Shift, dst *linalg.Sym) {
-	if a.IsDense() {
-		expandShifted(a, shift, dst)
-		return
-	}
 	*dst = linalg.Sym{N: a.N, Ptr: a.Ptr, Row: a.Row, Val: extended(dst.Val[:0], len(a.Val))}
 	copy(dst.Val, a.Val)
 	for j, diagonal := range a.Ptr[:a.N] {

@@ -48,10 +48,10 @@ func equilibrate(a linalg.Sym, scale, largest []float64) bool {
 
 func isFinite(a linalg.Sym) bool {
 	if !a.IsDense() {
-		return linalg.NormInf(a.Val) <= math.MaxFloat64
+		return linalg.Finite(a.Val...)
 	}
 	for i := range a.N {
-		if !(linalg.NormInf(a.Val[i*a.N:][:i+1]) <= math.MaxFloat64) {
+		if !linalg.Finite(a.Val[i*a.N:][:i+1]...) {
 			return false
 		}
 	}

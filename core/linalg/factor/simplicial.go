@@ -83,10 +83,7 @@ func (s *simplicial) covers(a linalg.Matrix) bool {
 func newSimplicial(pattern linalg.Sparse, limit int) *simplicial {
 	n := pattern.Rows
 	s := &simplicial{pattern: pattern, place: make([]int32, n), row: make([]float64, n), next: make([]int32, n)}
-	for i := range s.place {
-		s.place[i] = int32(i)
-	}
-	graph := ordering.NewGraph(linalg.Sym{N: n, Ptr: pattern.Ptr, Row: pattern.Row}, s.place, n)
+	graph := ordering.NewGraph(linalg.Sym{N: n, Ptr: pattern.Ptr, Row: pattern.Row}, nil, n)
 	tree := ordering.NewTree(graph, ordering.MinimumDegree(graph))
 	entries, _ := tree.Cost(graph)
 	if int(entries) > limit {

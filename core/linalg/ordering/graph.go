@@ -3,6 +3,8 @@
 package ordering
 
 import (
+	"slices"
+
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/internal/limits"
 )
@@ -16,8 +18,14 @@ type Graph struct {
 }
 
 // NewGraph returns the graph of a sparse matrix in which row i belongs to the vertex
-// vertexOf[i]. Each of the vertices must have a row.
+// vertexOf[i]. Each of the vertices must have a row. With a nil vertexOf, row i is vertex i.
 func NewGraph(a linalg.Sym, vertexOf []int32, vertices int) Graph {
+	if vertexOf == nil {
+		vertexOf = make([]int32, vertices)
+		for i := range vertexOf {
+			vertexOf[i] = int32(i)
+		}
+	}
 	g := Graph{Ptr: make([]int32, vertices+1), Weight: make([]int32, vertices)}
 	next := make([]int32, vertices+1)
 	for j, v := range vertexOf {
@@ -64,10 +72,4 @@ func (g Graph) Neighbours(v int32) []int32 { return g.Adjacent[g.Ptr[v]:g.Ptr[v+
 
 const none = -1
 
-func filled(n int, value int32) []int32 {
-	s := make([]int32, n)
-	for i := range s {
-		s[i] = value
-	}
-	return s
-}
+func filled(n int, value int32) []int32 { return slices.Repeat([]int32{value}, n) }

@@ -10,15 +10,15 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// bound is a Cholesky factorisation of S + wall·V·V' + shift·I. It proves that the slack is nearly semidefinite, and finds where it is not.
+// bound is a Cholesky factorisation of S + faceWeight·V·V' + shift·I. It proves that the slack is nearly semidefinite, and finds where it is not.
 type bound struct {
-	factors     factor.Cholesky
-	lower       linalg.Sym
-	ofFaces     []float64 // V·V', laid out as lower
-	inLower     []int     // where that stores each entry of the slack, or its mirror image
-	shift, wall float64
-	share       float64 // the first shift to try, over the slope
-	tight       bool    // a smaller shift has failed
+	factors           factor.Cholesky
+	lower             linalg.Sym
+	ofFaces           []float64 // V·V', laid out as lower
+	inLower           []int     // where that stores each entry of the slack, or its mirror image
+	shift, faceWeight float64
+	share             float64 // the first shift to try, over the slope
+	tight             bool    // a smaller shift has failed
 
 	entries, factorWork float64
 }
@@ -69,16 +69,16 @@ func (s *solver) checkSlack() (bool, error) {
 	return false, nil
 }
 
-// factor tries the shift. The wall is as high as it can be while it adds less to the errors than the shift or Z do, and its rounding stays below the shift.
+// factor tries the shift. The weight of the faces is as large as it can be while it adds less to the errors than the shift or Z do, and its rounding stays below the shift.
 func (s *solver) factor() (definite bool, err error) {
 	b, f := &s.bound, &s.faces
-	if b.wall = mostWall * b.shift; linalg.NormInf(f.e.Data) > 0 {
+	if b.faceWeight = mostFaceWeight * b.shift; linalg.NormInf(f.e.Data) > 0 {
 		e := linalg.Norm2(f.e.Data)
-		b.wall = min(b.wall, max(b.shift*s.size*s.size/(4*e*e), 2*(linalg.Norm2(f.z.Data)/e+f.stiffness)))
+		b.faceWeight = min(b.faceWeight, max(b.shift*s.size*s.size/(4*e*e), 2*(linalg.Norm2(f.z.Data)/e+f.stiffness)))
 	}
-	linalg.Combine(b.lower.Val, b.wall, b.ofFaces, 0, b.ofFaces)
+	linalg.Combine(b.lower.Val, b.faceWeight, b.ofFaces, 0, b.ofFaces)
 	for k, at := range b.inLower {
-		b.lower.Val[at] = s.slack.Val[k] + b.wall*b.ofFaces[at]
+		b.lower.Val[at] = s.slack.Val[k] + b.faceWeight*b.ofFaces[at]
 	}
 	s.Progress.Factorisations++
 	s.work += b.factorWork
@@ -113,12 +113,12 @@ func (s *solver) point() []float64 {
 		set(b.variable, s.multiples[k]+s.bound.shift)
 	}
 	for _, i := range s.faces.variables {
-		set(i, s.bound.wall)
+		set(i, s.bound.faceWeight)
 	}
 	return x
 }
 
-// complementarity returns <S, Y>, without the wall and the shift.
+// complementarity returns <S, Y>, without the weight of the faces and the shift.
 func (l *lagrangian) complementarity() float64 {
 	f := &l.faces
 	return linalg.Dot(l.gradient.Data, l.r.Data) - linalg.Dot(f.z.Data, f.e.Data) - f.stiffness*linalg.Dot(f.e.Data, f.e.Data)
@@ -135,7 +135,7 @@ func (s *solver) measure(x []float64) (at form.Measure) {
 	}
 	slack := s.objectiveUnit * (s.complementarity() + b.shift*float64(s.spheres.covered()))
 	gap, objective := slack-s.objectiveUnit*linalg.Dot(s.estimate, s.residual), linalg.Dot(s.cost, x)
-	slack += s.objectiveUnit * b.wall * linalg.Dot(e.Data, e.Data)
+	slack += s.objectiveUnit * b.faceWeight * linalg.Dot(e.Data, e.Data)
 	size := 1 + math.Abs(objective) + math.Abs(objective-gap)
 	at.Errors = problem.Errors{Stationarity: at.Gradient / (1 + linalg.NormInf(s.cost)), Gap: gap / size, Complementarity: slack / size}
 	if at.Lagrangian = objective - slack; s.openUnit > 0 {

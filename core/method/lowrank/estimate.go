@@ -74,11 +74,7 @@ func factorCost(a linalg.Sym) (entries, work float64) {
 	n := float64(a.N)
 	entries, work = n*n/2, n*n*n/6
 	if !a.IsDense() {
-		vertices := make([]int32, a.N)
-		for i := range vertices {
-			vertices[i] = int32(i)
-		}
-		graph := ordering.NewGraph(a, vertices, a.N)
+		graph := ordering.NewGraph(a, nil, a.N)
 		entries, work = ordering.NewTree(graph, ordering.MinimumDegree(graph)).Cost(graph)
 	}
 	return entries, work + perEntry*entries + perRow*n

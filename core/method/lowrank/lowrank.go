@@ -9,7 +9,6 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/labrun-opt/labrun/core/host"
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -84,7 +83,6 @@ func newSolver(h *host.Direct, options *Method) (*solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	constants := slices.Clone(values.G)
 	gradients, err := p.Gradients(origin)
 	if err != nil {
 		return nil, err
@@ -92,7 +90,7 @@ func newSolver(h *host.Direct, options *Method) (*solver, error) {
 	cost := make([]float64, len(origin))
 	linalg.Axpy(1/h.Model.Scale(), h.Model.Gradient, cost)
 	s := &solver{
-		Direct: h, lagrangian: newLagrangian(newDual(newStack(p.Structure, constants, gradients.G), cost)),
+		Direct: h, lagrangian: newLagrangian(newDual(newStack(p.Structure, values.G, gradients.G), cost)),
 		options: options, random: rand.New(rand.NewPCG(uint64(options.Seed), 0)), start: start.X,
 		tolerance: firstTolerance, violation: math.Inf(1), suspicion: 1e-3,
 	}

@@ -31,7 +31,7 @@ const (
 	firstStiffness = 10 // well above the scaled slack, so that an update of Z gains a digit
 	mostStiffness  = 1e10
 	mostUpdates    = 20   // of Z in an inner solve, before the stiffness grows
-	mostWall       = 1e15 // over the shift
+	mostFaceWeight = 1e15 // over the shift
 
 	mostInner     = 50   // steps between two checks of the slack
 	mostPerCheck  = 20   // a check comes early once the steps have cost this many factorisations,
