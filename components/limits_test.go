@@ -202,3 +202,18 @@ func TestWhatDoesNotFitInMemoryIsRefusedOrSolvedOtherwise(t *testing.T) {
 		t.Errorf("%s by %v with the warnings %q, error %v", result.Status, result.Methods, result.Warnings, err)
 	}
 }
+
+// No order is too large but for the memory, so auto can turn to another method.
+func TestAHugeDenseNewtonMatrixIsRefusedForItsMemory(t *testing.T) {
+	const order = 260
+	block, cost := problem.Block{Bound: problem.AtLeast(1), Const: linalg.SparseSym(order, nil)}, []float64(nil)
+	for e := range linalg.NewSym(order).Entries {
+		block.Linear.Append(len(cost), []linalg.Entry{{Row: e.Row, Col: e.Col, Val: 1}})
+		cost = append(cost, 2-e.Multiplicity())
+	}
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(1 << 30))
+	result, err := Solve(t.Context(), &problem.SDP{Cost: cost, Blocks: []problem.Block{block}}, "auto", "method=primal-dual")
+	if result.Status != "" || limits.Met(err) == nil {
+		t.Errorf("status %q, error %v", result.Status, err)
+	}
+}

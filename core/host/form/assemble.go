@@ -12,10 +12,7 @@ func (s Base) Matrix() (linalg.Sym, error) {
 		return linalg.Sym{}, err
 	}
 	if s.plain == nil {
-		var err error
-		if s.plain, err = s.newLayout(false); err != nil {
-			return linalg.Sym{}, err
-		}
+		s.plain = s.newLayout(false)
 	}
 	return s.assemble(s.plain), nil
 }
@@ -27,62 +24,19 @@ func (s Base) Bordered() (linalg.Sym, error) {
 		return linalg.Sym{}, err
 	}
 	if s.bordered == nil {
-		var err error
-		if s.bordered, err = s.newLayout(true); err != nil {
-			return linalg.Sym{}, err
-		}
-		if s.bordered.order() == s.Order() {
+		if s.bordered = s.newLayout(true); s.bordered.order() == s.Order() {
 			s.plain = s.bordered
 		}
 	}
 	return s.assemble(s.bordered), nil
 }
 
-// A clique of fewer variables is a handful of kernel calls, and needs no border.
-const leastBorder = 40
-
-// denseRows lists the inequalities whose clique is larger than a few full rows of a
-// factor, which is the most that a border can cost.
-func (s *System) denseRows() (rows []int) {
-	for i := range s.model.Inequalities() {
-		if variables, _ := s.model.Jacobian.Column(i); len(variables) > leastBorder && len(variables)*len(variables) > 8*s.model.N {
-			rows = append(rows, i)
-		}
-	}
-	return rows
-}
-
-// shape returns the pattern with or without the dense terms as borders.
-func (s *System) shape(bordered bool) shape {
-	m := s.model
-	shape := shape{variables: m.N, lagrangian: s.lagrangian, jacobian: m.Jacobian}
-	for i := range m.Inequalities() {
-		variables, _ := m.Jacobian.Column(i)
-		shape.cliques = append(shape.cliques, variables)
-	}
-	for _, b := range m.blocks {
-		shape.cliques = append(shape.cliques, b.Vars)
-	}
-	for j := range m.Equalities() {
-		shape.borders = append(shape.borders, m.Inequalities()+j)
-	}
-	if bordered {
-		for _, i := range s.denseRows() {
-			shape.borders, shape.cliques[i] = append(shape.borders, i), nil
-		}
-	}
-	if s.coneTerms != nil {
-		shape.cones = s.coneTerms.plan(bordered)
-	}
-	return shape
-}
-
 // newLayout borders the dense terms if it is asked to, unless the matrix is dense even so.
-func (s *System) newLayout(bordered bool) (*layout, error) {
+func (s *System) newLayout(bordered bool) *layout {
 	shape := s.shape(bordered)
 	switch l := shape.sparseLayout(); {
 	case l != nil:
-		return l, nil
+		return l
 	case shape.order() > s.Order():
 		return s.newLayout(false)
 	default:

@@ -69,7 +69,7 @@ func (m *Model) Outside(p *Point) string {
 	}
 	for k := m.PenalizedBlocks; k < len(m.blocks); k++ {
 		if b := m.blocks[k]; !linalg.FactorShifted(0, -1, p.C.Matrix[k].Matrix(), b.Work) {
-			return b.name()
+			return blockName(b.source)
 		}
 	}
 	return ""
@@ -147,6 +147,16 @@ func (m *Model) AddEqualityAdjoint(alpha float64, v, dst []float64) {
 	for j, weight := range v {
 		m.addGradient(m.Inequalities()+j, alpha*weight, dst)
 	}
+}
+
+// Rate returns the derivative of row i along d.
+func (m *Model) Rate(i int, d []float64) float64 {
+	variables, coefficients := m.Jacobian.Column(i)
+	rate := 0.0
+	for k, variable := range variables {
+		rate += coefficients[k] * d[variable]
+	}
+	return rate
 }
 
 // EqualityRates sets dst to J·d.

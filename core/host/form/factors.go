@@ -110,7 +110,12 @@ func (f *Factors) leastStep(scalars, cones []float64, limit float64, blockStep f
 	for k := range c.list {
 		limit = c.of(k, f.cones).MaxStep(c.of(k, cones), limit)
 	}
-	limits := slices.Repeat([]float64{f.scalarStep(scalars, limit)}, len(f.searches))
+	for i, x := range f.scalars {
+		if x+limit*scalars[i] < 0 {
+			limit = -x / scalars[i]
+		}
+	}
+	limits := slices.Repeat([]float64{limit}, len(f.searches))
 	f.model.eachBlock(func(k int, b *block) { limits[b.group] = blockStep(k, limits[b.group]) })
 	return slices.Min(limits)
 }
@@ -130,15 +135,6 @@ func (f *Factors) sumStep(k int, d lmi.Sum, limit float64) float64 {
 	clear(b.Work2.Data)
 	d.AddTo(1, b.Work2)
 	return f.denseStep(k, b.Work2, limit)
-}
-
-func (f *Factors) scalarStep(d []float64, limit float64) float64 {
-	for i, x := range f.scalars {
-		if x+limit*d[i] < 0 {
-			limit = -x / d[i]
-		}
-	}
-	return limit
 }
 
 // Up to this order, forming L⁻¹DL⁻ᵀ costs less than a few products with it.

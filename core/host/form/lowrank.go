@@ -52,7 +52,7 @@ func (s *System) Matrix() (linalg.Sym, error) { return s.withTerms(Base.Matrix) 
 // Bordered is that of the Base, or else Matrix: no border keeps terms of low rank from filling it.
 func (s *System) Bordered() (linalg.Sym, error) { return s.withTerms(Base.Bordered) }
 
-func (s *System) withTerms(without func(Base) (linalg.Sym, error)) (_ linalg.Sym, err error) {
+func (s *System) withTerms(without func(Base) (linalg.Sym, error)) (linalg.Sym, error) {
 	if err := s.evaluate(); err != nil {
 		return linalg.Sym{}, err
 	}
@@ -64,9 +64,7 @@ func (s *System) withTerms(without func(Base) (linalg.Sym, error)) (_ linalg.Sym
 		s.filled.assembled = false
 	}
 	if s.filled == nil {
-		if s.filled, err = s.shape(false).denseLayout(); err != nil {
-			return linalg.Sym{}, err
-		}
+		s.filled = s.shape(false).denseLayout()
 	}
 	if !s.filled.assembled {
 		h := s.assemble(s.filled).Matrix()

@@ -164,13 +164,3 @@ func (m *Model) Recedes(d []float64, tolerance float64) bool {
 	}
 	return true
 }
-
-// Rate returns the derivative of row i along d.
-func (m *Model) Rate(i int, d []float64) float64 {
-	variables, coefficients := m.Jacobian.Column(i)
-	rate := 0.0
-	for k, variable := range variables {
-		rate += coefficients[k] * d[variable]
-	}
-	return rate
-}

@@ -207,6 +207,12 @@ func (m *Model) arrangeBlocks() {
 	m.formGroups()
 }
 
+// IsLinear reports whether all functions are affine.
+func (m *Model) IsLinear() bool { return m.Source.Class == problem.Linear }
+
+// IsAffine reports whether all constraints are.
+func (m *Model) IsAffine() bool { return m.Source.Class != problem.Nonlinear }
+
 // Blocks returns the number of matrix inequalities.
 func (m *Model) Blocks() int { return len(m.blocks) }
 

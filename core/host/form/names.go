@@ -2,7 +2,6 @@ package form
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
@@ -19,8 +18,8 @@ func (m *Model) Undefined(p *Point) string {
 		}
 	}
 	for k, b := range m.blocks {
-		if !b.isAffine() && notFinite(linalg.NormInf(p.C.Matrix[k].Val)) {
-			return b.name()
+		if !b.isAffine() && !linalg.Finite(p.C.Matrix[k].Val...) {
+			return blockName(b.source)
 		}
 	}
 	return ""
@@ -42,7 +41,7 @@ func (m *Model) UndefinedDerivative() string {
 	}
 	for _, b := range m.blocks {
 		if slices.ContainsFunc(b.values, notFinite) {
-			return "a derivative of " + b.name()
+			return "a derivative of " + blockName(b.source)
 		}
 	}
 	return ""
@@ -55,10 +54,10 @@ func (m *Model) name(r row) string {
 	case fromConstraint:
 		return m.Source.ConstraintName(r.index)
 	default:
-		return (&block{source: r.index}).name()
+		return blockName(r.index)
 	}
 }
 
-func (b *block) name() string { return fmt.Sprintf("matrix constraint %d", b.source) }
+func blockName(source int) string { return fmt.Sprintf("matrix constraint %d", source) }
 
-func notFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
+func notFinite(v float64) bool { return !linalg.Finite(v) }

@@ -59,11 +59,10 @@ func (m *Model) readAffineRows() error {
 	if err != nil {
 		return err
 	}
-	constants := slices.Clone(values.G)
 	gradients, err := m.Source.Gradients(origin)
 	for i := 0; err == nil && i < len(m.rows); i++ {
 		if r := &m.rows[i]; unread(*r) {
-			r.constant, r.coefficients = r.Sign*(constants[r.index]-r.Limit), slices.Clone(gradients.G[m.Source.Jacobian.Ptr[r.index]:][:len(r.variables)])
+			r.constant, r.coefficients = r.Sign*(values.G[r.index]-r.Limit), slices.Clone(gradients.G[m.Source.Jacobian.Ptr[r.index]:][:len(r.variables)])
 			linalg.Scale(r.Sign, r.coefficients)
 		}
 	}

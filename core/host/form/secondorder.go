@@ -5,14 +5,7 @@ import (
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
-	"github.com/labrun-opt/labrun/core/problem"
 )
-
-// IsLinear reports whether all functions are affine.
-func (m *Model) IsLinear() bool { return m.Source.Class == problem.Linear }
-
-// IsAffine reports whether all constraints are.
-func (m *Model) IsAffine() bool { return m.Source.Class != problem.Nonlinear }
 
 // Rates returns the derivatives of the constraints along d, until the next call.
 func (m *Model) Rates(d []float64) BlockDiag {
