@@ -5,8 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/labrun-opt/labrun/components/internal/plan"
 	"github.com/labrun-opt/labrun/core"
+	"github.com/labrun-opt/labrun/core/method/interior"
+	"github.com/labrun-opt/labrun/core/method/reduced"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/core/registry"
 )
@@ -17,17 +18,12 @@ const AutoMethod = "auto"
 // AutoMethodDoc states the rule behind AutoMethod.
 const AutoMethodDoc = "primal-dual if it applies, the linear solver is direct and it uses everything that you set; otherwise multiplier. Where a cost estimate favours it, the problem is dualised or decomposed, or lowrank or projection is tried first."
 
-// automatic is what AutoMethod chooses from.
-type automatic struct {
-	// methods are in order of preference. Only the last is fit for an iterative linear solver.
-	methods []string
-	// others are for the recovery to call on.
-	others []registry.Spec
-	// trials may go first on a convex problem.
-	trials []plan.Trial
-	// thrifty is the one of them that takes any convex problem, and factors nothing.
-	thrifty string
-}
+var (
+	// autoMethods is what AutoMethod chooses from, in order of preference. Only the last is fit for an iterative linear solver.
+	autoMethods = []string{core.PrimalDualSpec.Name, core.MultiplierSpec.Name}
+	// portfolio is for the recovery to call on.
+	portfolio = []registry.Spec{reduced.Spec, interior.Spec}
+)
 
 // keepMethodsThatUse rules out each method that would ignore one of the user's settings.
 func (d *draft) keepMethodsThatUse(settings []Setting) error {
@@ -77,9 +73,8 @@ func (d *draft) settleMethod(s problem.Structure) registry.Spec {
 // alternatives lists the other methods, if all take the problem and it is nonlinear. There are none once a setting has
 // settled the method, as one of a component of it does: that component would be credited with their results.
 func (d *draft) alternatives(s problem.Structure) []registry.Spec {
-	others := d.catalog.automatic.others
-	if len(d.chosen[core.MethodSlot.Name]) < 2 || s.Class != problem.Nonlinear || slices.ContainsFunc(others, func(spec registry.Spec) bool { return refusal(spec, s) != nil }) {
+	if len(d.chosen[core.MethodSlot.Name]) < 2 || s.Class != problem.Nonlinear || slices.ContainsFunc(portfolio, func(spec registry.Spec) bool { return refusal(spec, s) != nil }) {
 		return nil
 	}
-	return others
+	return portfolio
 }

@@ -58,6 +58,9 @@ func TestPlanWeighsCostAndMemory(t *testing.T) {
 		plan, err := Builtin().plan(t.Context(), Config{c.preset, settings}, instance.Problem, s)
 		var steps []string
 		for _, selection := range plan {
+			if selection.lastResort {
+				continue
+			}
 			added := slices.DeleteFunc(selection.names("presolve"), func(name string) bool { return name != dualise && name != decompose })
 			steps = append(steps, strings.Join(append(added, selection.Method), " "))
 		}

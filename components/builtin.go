@@ -6,7 +6,6 @@ import (
 	"github.com/labrun-opt/labrun/components/barrier"
 	"github.com/labrun-opt/labrun/components/centring"
 	"github.com/labrun-opt/labrun/components/direction"
-	"github.com/labrun-opt/labrun/components/internal/plan"
 	"github.com/labrun-opt/labrun/components/linesearch"
 	"github.com/labrun-opt/labrun/components/linsolve"
 	"github.com/labrun-opt/labrun/components/multiplier"
@@ -51,12 +50,6 @@ func Builtin() *Catalog {
 			stop.Specs,
 		),
 		presets: presetFiles,
-		automatic: automatic{
-			methods: []string{core.PrimalDualSpec.Name, core.MultiplierSpec.Name},
-			others:  []registry.Spec{reduced.Spec, interior.Spec},
-			trials:  []plan.Trial{{Spec: lowrank.Spec, Estimate: lowrank.Estimate}, {Spec: projection.Spec, Estimate: projection.Estimate}},
-			thrifty: projection.Spec.Name,
-		},
 	}
 	c.builtins = len(c.specs)
 	return c

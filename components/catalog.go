@@ -14,12 +14,11 @@ import (
 // Catalog is the slots, components and presets that a Config may name. Apart from
 // Add, its methods may be called concurrently.
 type Catalog struct {
-	specs     []registry.Spec
-	builtins  int             // how many of them are built in; they come first
-	yielded   []registry.Spec // built-in components whose names others have taken
-	presets   fs.FS
-	parsed    sync.Map // of each Preset by its name, as one solve asks for it several times
-	automatic automatic
+	specs    []registry.Spec
+	builtins int             // how many of them are built in; they come first
+	yielded  []registry.Spec // built-in components whose names others have taken
+	presets  fs.FS
+	parsed   sync.Map // of each Preset by its name, as one solve asks for it several times
 }
 
 // Add makes more components available. It refuses a name that its slot already has, unless that is
@@ -88,27 +87,18 @@ func (c *Catalog) Names(slot string) []string {
 	return names
 }
 
-func (c *Catalog) slotNames() []string {
-	var names []string
-	for _, slot := range declared {
-		names = append(names, slot.Name)
-	}
-	return names
-}
-
 func (c *Catalog) slot(name string) (Slot, error) {
-	for _, slot := range declared {
-		if slot.Name == name {
-			return slot, nil
-		}
+	if k := slotIndex(name); k >= 0 {
+		return declared[k], nil
 	}
 	return Slot{}, c.unknownSlot("slot", name)
 }
 
 // unknownSlot takes the name of an option for one whose slot was left out.
 func (c *Catalog) unknownSlot(kind, name string, others ...string) error {
-	var meant []string
+	var names, meant []string
 	for _, slot := range declared {
+		names = append(names, slot.Name)
 		if slices.ContainsFunc(c.Specs(slot.Name), func(spec registry.Spec) bool { return hasOption(spec, name) }) {
 			meant = append(meant, slot.Name+"."+name)
 		}
@@ -116,7 +106,7 @@ func (c *Catalog) unknownSlot(kind, name string, others ...string) error {
 	if len(meant) > 0 {
 		return fmt.Errorf("unknown %s %q; an option follows its slot, as in %s", kind, name, strings.Join(meant, " or "))
 	}
-	return registry.Unknown(kind, name, append(c.slotNames(), others...))
+	return registry.Unknown(kind, name, append(names, others...))
 }
 
 // spec finds a component. For one of labrun's own settings, that is the built-in one.

@@ -45,7 +45,7 @@ func (c *Catalog) draft(config Config, linearSDP bool) (*draft, error) {
 	d := &draft{catalog: c, chosen: map[string][]registry.Spec{}, options: map[optionKey]any{}}
 	own := slices.Concat(defaults, preset, revivals(config.Settings))
 	for i, s := range slices.Concat(own, config.Settings) {
-		if err := d.apply(s, i < len(own) || s.Origin == routeOrigin); err != nil {
+		if err := d.apply(s, i < len(own)); err != nil {
 			return nil, s.blame(err)
 		}
 	}
@@ -87,7 +87,7 @@ func (d *draft) apply(s Setting, own bool) error {
 	}
 	if slot.Name == core.MethodSlot.Name {
 		if d.automatic = names[0] == AutoMethod; d.automatic {
-			names = d.catalog.automatic.methods
+			names = autoMethods
 		}
 	}
 	if slot.List && slices.Equal(names, []string{emptyList}) && !slices.Contains(d.catalog.Names(slot.Name), emptyList) {

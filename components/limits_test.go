@@ -217,3 +217,18 @@ func TestAHugeDenseNewtonMatrixIsRefusedForItsMemory(t *testing.T) {
 		t.Errorf("status %q, error %v", result.Status, err)
 	}
 }
+
+func TestTheLastResortIsOnlyForARefusal(t *testing.T) {
+	instance, s := generated(t, "lyapunov", 100)
+	short, _ := selectFor(Builtin(), s, "auto", "method=projection method.max_steps=1 recovery=none")
+	large, _ := selectFor(Builtin(), s, "auto", "method=primal-dual")
+	last, _ := selectFor(Builtin(), s, "auto", "method=projection method.max_steps=2 recovery=none")
+	last.lastResort = true
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(128 << 20))
+	for refusals, routes := range [][]Selection{{short, last}, {short, large, last}} {
+		_, result, err := follow(t.Context(), routes, instance.Problem, s, Run{})
+		if err != nil || result.NewtonSteps != 1+2*refusals || len(result.Warnings) != refusals {
+			t.Errorf("%d refusals: %d steps with the warnings %q, error %v", refusals, result.NewtonSteps, result.Warnings, err)
+		}
+	}
+}

@@ -22,70 +22,96 @@ func (c *Catalog) plan(ctx context.Context, config Config, p problem.Problem, s 
 	if err = cmp.Or(err, c.checkNeeds(asked, s)); err != nil {
 		return nil, err
 	}
-	presolve := asked.names(slot.PresolveSlot.Name)
-	if plan.IsSmall(s) || asked.Method != core.PrimalDualSpec.Name || slices.Contains(presolve, dualise) || slices.Contains(presolve, decompose) {
+	if asked.Method != core.PrimalDualSpec.Name {
 		return []Selection{asked}, nil
 	}
-	if _, err := problem.Check(p); err != nil {
-		return nil, err
+	presolve, routes := asked.names(slot.PresolveSlot.Name), []plan.Route{{}}
+	if !plan.IsSmall(s) && !slices.Contains(presolve, dualise) && !slices.Contains(presolve, decompose) {
+		if _, err := problem.Check(p); err != nil {
+			return nil, err
+		}
+		limits.Announce(ctx, "choosing a method")
+		// If a limit cuts this off, the solve as asked will meet the same limit, and answer for it.
+		_ = limits.New(ctx, limits.None).Run(func() { routes, err = asked.open.Routes(p, s) })
+		if limits.Met(err) != nil {
+			err = fmt.Errorf("%w; allow more memory", err)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	var routes []plan.Route
-	limits.Announce(ctx, "choosing a method")
-	switch met := limits.New(ctx, limits.None).Run(func() { routes, err = plan.Routes(p, s, c.leftOpen(config, s)) }); {
-	case met != nil: // the solve will meet the same limit, and answer for it
-		return []Selection{asked}, nil
-	case limits.Met(err) != nil:
-		return nil, fmt.Errorf("%w; allow more memory", err)
+	var selections []Selection
+	for _, route := range asked.open.WithFallback(routes, s) {
+		selections = append(selections, c.along(asked, route))
 	}
-	selections := make([]Selection, len(routes))
-	for k := 0; k < len(routes) && err == nil; k++ {
-		selections[k], err = c.Select(config.along(routes[k], presolve), s)
-	}
-	return selections, err
-}
-
-// thrifty returns what AutoMethod falls back on when a factorisation turns out not to fit in memory, if that is not among those tried.
-func (c *Catalog) thrifty(config Config, s problem.Structure, tried []Selection) (Selection, bool) {
-	if len(c.leftOpen(config, s).Trials) == 0 || tried[len(tried)-1].Method != core.PrimalDualSpec.Name {
-		return Selection{}, false
-	}
-	selection, err := c.Select(config.along(plan.Route{Trial: c.automatic.thrifty}, nil), s)
-	return selection, err == nil && c.checkNeeds(selection, s) == nil
+	return selections, nil
 }
 
 // leftOpen says what AutoMethod may decide. A trial must not ignore a setting, or be credited to one.
-func (c *Catalog) leftOpen(config Config, s problem.Structure) (open plan.Choices) {
-	d, err := c.draft(config, s.IsLinearSDP())
-	if err != nil || !d.automatic {
-		return open
-	}
-	open.Rewrite = !slices.ContainsFunc(config.Settings, func(set Setting) bool { return set.Slot == slot.PresolveSlot.Name })
+func (d *draft) leftOpen(settings []Setting) plan.Choices {
+	setsPresolve := func(set Setting) bool { return set.Slot == slot.PresolveSlot.Name }
 	settles := func(set Setting) bool {
 		return set.Slot == core.LinsolveSlot.Name || set.Slot == core.MethodSlot.Name && set.Option != ""
 	}
-	if len(d.chosen[core.MethodSlot.Name]) > 1 && !slices.ContainsFunc(config.Settings, settles) {
-		open.Trials, open.Thrifty = c.automatic.trials, c.automatic.thrifty
+	return plan.Choices{
+		Rewrite: d.automatic && !slices.ContainsFunc(settings, setsPresolve),
+		Trials:  len(d.chosen[core.MethodSlot.Name]) > 1 && !slices.ContainsFunc(settings, settles),
 	}
-	return open
 }
 
-// routeOrigin marks the settings of a route as labrun's own.
-const routeOrigin = "the route that auto chose"
-
-// along adds the settings of a route.
-func (config Config) along(route plan.Route, presolve []string) Config {
-	var more []Setting
+// along adds the components of a route to a selection. They are the built-in ones, whoever has taken their names.
+func (c *Catalog) along(s Selection, route plan.Route) Selection {
+	builtin := func(slot, name string) Part {
+		spec, _ := c.spec(slot, name, true) // it is never missing
+		return newPart(declared[slotIndex(slot)], spec)
+	}
+	s.Parts, s.lastResort = slices.Clone(s.Parts), route.LastResort
 	if route.Dualise {
-		presolve = slices.Concat([]string{dualise}, presolve)
+		s.Parts = slices.Insert(s.Parts, 0, builtin(slot.PresolveSlot.Name, dualise))
 	}
 	if route.Decompose {
-		presolve = slices.Concat(presolve, []string{decompose})
-	}
-	if route.Dualise || route.Decompose {
-		more = append(more, Setting{Slot: slot.PresolveSlot.Name, Value: presolve, Origin: routeOrigin})
+		s.Parts = append(s.Parts, builtin(slot.PresolveSlot.Name, decompose))
 	}
 	if route.Trial != "" {
-		more = append(more, Setting{Slot: core.MethodSlot.Name, Value: route.Trial, Origin: routeOrigin}, Setting{Slot: core.MethodSlot.Name, Option: "max_work", Value: route.MaxWork})
+		method := builtin(core.MethodSlot.Name, route.Trial)
+		s.Method, method.Options["max_work"] = route.Trial, route.MaxWork
+		s.Parts = append(slices.DeleteFunc(s.Parts, func(p Part) bool { return p.Slot.Name == core.MethodSlot.Name || !p.Slot.usedBy(method.Spec) }), method)
 	}
-	return Config{config.Preset, slices.Concat(config.Settings, more)}
+	slices.SortStableFunc(s.Parts, func(a, b Part) int { return slotIndex(a.Slot.Name) - slotIndex(b.Slot.Name) })
+	return s
+}
+
+// follow makes the starts of a run, each along the selections until one gives a verdict. It returns the selection that gave
+// the last start its point. One that gave no verdict is not tried again, and one that does not fit in memory is passed over.
+func follow(ctx context.Context, selections []Selection, p problem.Problem, structure problem.Structure, run Run) (Selection, core.Result, error) {
+	ran, passedOver := selections[0], []string(nil)
+	starts := plan.Starts{Start: run.Start, Starts: run.Starts, Seed: run.Seed, AfterStart: run.AfterStart}
+	result, err := starts.Make(ctx, structure, func(start problem.Solution) (result core.Result, err error) {
+		left, refused := selections, false
+		for k, selection := range left {
+			if selection.lastResort && k > 0 && !refused {
+				break
+			}
+			next, failure := selection.solve(ctx, p, structure, run, start)
+			if refused = next.Status == "" && limits.Met(failure) != nil; refused {
+				passedOver = append(passedOver, fmt.Sprintf("The %s method was passed over, as there is %v.", selection.Method, limits.Met(failure)))
+				if k == 0 {
+					err = failure // unless a later one runs
+				}
+				continue
+			}
+			var kept bool
+			if result, kept = plan.Join(result, next); !kept {
+				ran = selection
+			}
+			if selections, err = left[k:], failure; err != nil || plan.IsFinal(next) {
+				break
+			}
+		}
+		return result, err
+	})
+	if result.Status != "" {
+		result.Warnings = append(result.Warnings, slices.Compact(passedOver)...)
+	}
+	return ran, result, err
 }

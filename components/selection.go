@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/labrun-opt/labrun/components/internal/plan"
 	"github.com/labrun-opt/labrun/components/observer"
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/problem"
@@ -20,6 +21,8 @@ type Selection struct {
 	Parts  []Part
 
 	alternatives []registry.Spec // other methods that the recovery may call on
+	open         plan.Choices    // what AutoMethod may still decide
+	lastResort   bool            // as in plan.Route
 }
 
 // Part is a component with the value of every one of its options.
@@ -29,13 +32,22 @@ type Part struct {
 	Options map[string]any
 }
 
+// newPart returns a part with the defaults of its options.
+func newPart(slot Slot, spec registry.Spec) Part {
+	options := map[string]any{}
+	for _, option := range spec.Options {
+		options[option.Name] = option.Default
+	}
+	return Part{slot, spec, options}
+}
+
 // Select works out what a Config means for a problem.
 func (c *Catalog) Select(config Config, s problem.Structure) (Selection, error) {
 	d, err := c.draft(config, s.IsLinearSDP())
 	if err != nil {
 		return Selection{}, err
 	}
-	selection := Selection{alternatives: d.alternatives(s)}
+	selection := Selection{alternatives: d.alternatives(s), open: d.leftOpen(config.Settings)}
 	method := d.settleMethod(s)
 	selection.Method = method.Name
 	for _, slot := range c.Slots() {
@@ -48,14 +60,13 @@ func (c *Catalog) Select(config Config, s problem.Structure) (Selection, error) 
 			if !named && slot.Name != core.MethodSlot.Name && refusal(spec, s) != nil {
 				spec = append(c.taking(slot.Name, s), spec)[0]
 			}
-			options := map[string]any{}
-			for _, option := range spec.Options {
-				options[option.Name] = option.Default
-				if value, set := d.options[optionKey{slot.Name, spec.Name, option.Name}]; set {
-					options[option.Name] = value
+			part := newPart(slot, spec)
+			for option := range part.Options {
+				if value, set := d.options[optionKey{slot.Name, spec.Name, option}]; set {
+					part.Options[option] = value
 				}
 			}
-			selection.Parts = append(selection.Parts, Part{slot, spec, options})
+			selection.Parts = append(selection.Parts, part)
 		}
 	}
 	return selection, nil

@@ -28,6 +28,11 @@ var declared = func() (slots []Slot) {
 	return slots
 }()
 
+// slotIndex returns the place of a slot in the pipeline, or -1.
+func slotIndex(name string) int {
+	return slices.IndexFunc(declared, func(s Slot) bool { return s.Name == name })
+}
+
 // Slots lists the slots in the order of the pipeline.
 func (c *Catalog) Slots() []Slot {
 	slots, methods := slices.Clone(declared), c.Specs(slot.MethodSlot.Name)

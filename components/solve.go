@@ -8,7 +8,6 @@ import (
 	"os"
 	"slices"
 
-	"github.com/labrun-opt/labrun/components/internal/plan"
 	"github.com/labrun-opt/labrun/core"
 	"github.com/labrun-opt/labrun/core/problem"
 	"github.com/labrun-opt/labrun/internal/limits"
@@ -73,53 +72,8 @@ func (c *Catalog) Solve(ctx context.Context, p problem.Problem, config Config, r
 		run.Log = io.Discard
 	}
 	ran, result, err := follow(ctx, selections, p, structure, run)
-	if isRefusal(result, err) {
-		if thrifty, exists := c.thrifty(config, structure, selections); exists {
-			if _, other, failure := follow(ctx, []Selection{thrifty}, p, structure, run); other.Status != "" {
-				other.Warnings = append(other.Warnings, passedOver(ran, err))
-				ran, result, err = thrifty, other, failure
-			}
-		}
-	}
 	result.Warnings = append(result.Warnings, c.idleWarnings(config, structure, ran, result.Idle)...)
 	return ran, result, err
-}
-
-// follow makes the starts of a run, and returns the selection that gave the last of them its point.
-// A selection that has failed is not tried again.
-func follow(ctx context.Context, selections []Selection, p problem.Problem, structure problem.Structure, run Run) (Selection, core.Result, error) {
-	var ran Selection
-	starts := plan.Starts{Start: run.Start, Starts: run.Starts, Seed: run.Seed, AfterStart: run.AfterStart}
-	result, err := starts.Make(ctx, structure, func(start problem.Solution) (core.Result, error) {
-		ran = selections[0]
-		result, err := ran.solve(ctx, p, structure, run, start)
-		for len(selections) > 1 && isRefusal(result, err) {
-			selections, ran = selections[1:], selections[1]
-			result, err = ran.solve(ctx, p, structure, run, start)
-		}
-		for last := result; len(selections) > 1 && err == nil && !plan.IsFinal(last); {
-			if last, err = selections[1].solve(ctx, p, structure, run, start); isRefusal(last, err) {
-				result.Warnings = append(result.Warnings, passedOver(selections[1], err))
-				return result, nil
-			}
-			selections = selections[1:]
-			var kept bool
-			if result, kept = plan.Join(result, last); !kept {
-				ran = selections[0]
-			}
-		}
-		return result, err
-	})
-	return ran, result, err
-}
-
-// isRefusal reports whether a solve did not begin for want of memory.
-func isRefusal(result core.Result, err error) bool {
-	return result.Status == "" && limits.Met(err) != nil
-}
-
-func passedOver(s Selection, refusal error) string {
-	return fmt.Sprintf("The %s method was passed over, as there is %v.", s.Method, limits.Met(refusal))
 }
 
 // idleWarnings names each component that the user set but that was never called, so that nobody credits it with the result.

@@ -32,16 +32,13 @@ func (ts *Timings) Add(more Timing) {
 
 // addTimings names the timings of a solve, and leaves out those of components that were not selected.
 func (s Selection) addTimings(totals *Timings, timings []core.Timing, p problem.Problem) {
-	names := map[string][]string{}
-	for _, part := range s.Parts {
-		names[part.Slot.Name] = append(names[part.Slot.Name], part.Spec.Name)
-	}
-	if remote, ok := p.(interface{ Name() string }); ok {
-		names["problem"] = []string{remote.Name()}
-	}
 	for _, t := range timings {
-		if t.Index < len(names[t.Slot]) {
-			totals.Add(Timing{t.Slot, names[t.Slot][t.Index], t.Calls, t.Seconds, t.Transport})
+		names := s.names(t.Slot)
+		if remote, ok := p.(interface{ Name() string }); ok && t.Slot == "problem" {
+			names = []string{remote.Name()}
+		}
+		if t.Index < len(names) {
+			totals.Add(Timing{t.Slot, names[t.Index], t.Calls, t.Seconds, t.Transport})
 		}
 	}
 }

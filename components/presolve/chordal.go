@@ -10,15 +10,7 @@ import (
 type decomposer struct {
 	Merge string `toml:"merge" choices:"cost,none" doc:"Merge cliques where that saves work for the primal-dual method, up to the whole block, or keep them all."`
 
-	decomposition
-}
-
-// decomposition lends its methods without becoming an option.
-type decomposition interface {
-	Values(p problem.Problem, x []float64) (problem.Values, error)
-	Gradients(p problem.Problem, x []float64) (problem.Gradients, error)
-	Hessian(p problem.Problem, x []float64, w problem.Weights) ([]float64, error)
-	Restore(p problem.Problem, s problem.Solution, proof bool) (problem.Solution, error)
+	*chordal.Decomposition
 }
 
 var chordalSpec = registry.Define(slot.PresolveSlot, "chordal",
@@ -34,10 +26,8 @@ func (c *decomposer) Rewrite(p problem.Problem, start problem.Solution) (slot.Re
 	if c.Merge == "none" {
 		decompose = chordal.Finest
 	}
-	d := decompose(s)
-	if d == nil {
+	if c.Decomposition = decompose(s); c.Decomposition == nil {
 		return slot.Rewriting{}, nil
 	}
-	c.decomposition = d
-	return slot.Rewriting{Structure: &d.Structure, Start: d.Forward(start), Parts: d.Parts()}, nil
+	return slot.Rewriting{Structure: &c.Structure, Start: c.Forward(start), Parts: c.Parts()}, nil
 }

@@ -11,7 +11,7 @@ import (
 // build states the dual. In the terms of W, a variable is one of its unknowns.
 func (d *Dual) build(termsOf func(int) []term, cost []float64) {
 	n, sense := len(d.cost), d.given.Sense()
-	d.structure = problem.Structure{
+	d.Structure = problem.Structure{
 		Start: make([]float64, n), X: slices.Repeat([]problem.Bound{problem.Free()}, n), Jacobian: linalg.Sparse{Rows: n, Ptr: []int32{0}},
 		Class: problem.Linear, Maximize: !d.given.Maximize,
 	}
@@ -57,7 +57,7 @@ func (d *Dual) addEquations(termsOf func(variable int) []term, cost []float64) {
 }
 
 func (d *Dual) addConstraint(b problem.Bound, terms []term) int {
-	s, j := &d.structure, &d.structure.Jacobian
+	s, j := &d.Structure, &d.Structure.Jacobian
 	for _, t := range terms {
 		j.Row, j.Val = append(j.Row, t.variable), append(j.Val, t.coefficient)
 	}
@@ -72,9 +72,9 @@ func (d *Dual) addCones(termsOf func(entry int) []term) {
 		switch u := d.unknown[c.first]; {
 		case c.equation:
 		case c.order() > 1:
-			d.image[k], d.structure.Blocks = len(d.structure.Blocks), append(d.structure.Blocks, d.blockOf(c, termsOf))
+			d.image[k], d.Structure.Blocks = len(d.Structure.Blocks), append(d.Structure.Blocks, d.blockOf(c, termsOf))
 		case u != none:
-			d.structure.X[u] = problem.AtLeast(0)
+			d.Structure.X[u] = problem.AtLeast(0)
 		default:
 			d.image[k] = d.addConstraint(problem.AtLeast(-d.constant[c.first]), termsOf(c.first))
 		}

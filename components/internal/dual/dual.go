@@ -14,7 +14,8 @@ import (
 
 // Dual is that SDP.
 type Dual struct {
-	structure problem.Structure
+	// Structure has the other sense, so that the two problems have the same optimal value.
+	Structure problem.Structure
 	cost      []float64
 	offset    float64
 
@@ -62,7 +63,7 @@ func Of(p problem.Problem, share float64) (*Dual, error) {
 	d.chooseOwners(termsOf)
 	d.offset = values.F + d.moveBase(terms, gradients.F)
 	d.build(termsOf, gradients.F)
-	if len(d.cost) == 0 || len(d.structure.Blocks) == 0 || float64(newtonOrder(d.structure)) > largest {
+	if len(d.cost) == 0 || len(d.Structure.Blocks) == 0 || float64(newtonOrder(d.Structure)) > largest {
 		return nil, nil
 	}
 	return d, nil
@@ -119,20 +120,17 @@ func (d *Dual) moveBase(terms []term, cost []float64) float64 {
 	return linalg.Dot(cost, move)
 }
 
-// Structure has the other sense, so that the two problems have the same optimal value.
-func (d *Dual) Structure() (problem.Structure, error) { return d.structure, nil }
-
-// Values implements problem.Problem.
-func (d *Dual) Values(u []float64) (problem.Values, error) {
-	g := make([]float64, len(d.structure.G))
-	d.structure.Jacobian.TransposedProduct(u, g)
+// Values implements slot.Presolve.
+func (d *Dual) Values(_ problem.Problem, u []float64) (problem.Values, error) {
+	g := make([]float64, len(d.Structure.G))
+	d.Structure.Jacobian.TransposedProduct(u, g)
 	return problem.Values{F: d.offset + linalg.Dot(d.cost, u), G: g}, nil
 }
 
-// Gradients implements problem.Problem.
-func (d *Dual) Gradients([]float64) (problem.Gradients, error) {
-	return problem.Gradients{F: d.cost, G: d.structure.Jacobian.Val}, nil
+// Gradients implements slot.Presolve.
+func (d *Dual) Gradients(problem.Problem, []float64) (problem.Gradients, error) {
+	return problem.Gradients{F: d.cost, G: d.Structure.Jacobian.Val}, nil
 }
 
-// Hessian has no entries.
-func (d *Dual) Hessian([]float64, problem.Weights) ([]float64, error) { return nil, nil }
+// Hessian implements slot.Presolve. It has no entries.
+func (*Dual) Hessian(problem.Problem, []float64, problem.Weights) ([]float64, error) { return nil, nil }

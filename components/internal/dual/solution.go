@@ -7,9 +7,9 @@ import (
 	"github.com/labrun-opt/labrun/core/problem"
 )
 
-// Restore returns the solution of the given problem that one of the dual stands for, but for the multipliers of fixed variables.
+// Restore implements slot.Presolve: it returns the solution of the given problem p that one of the dual stands for.
 // In a proof the costs have no part, so an improving ray of the dual gives multipliers that prove the given problem infeasible.
-func (d *Dual) Restore(s problem.Solution, proof bool) problem.Solution {
+func (d *Dual) Restore(p problem.Problem, s problem.Solution, proof bool) (problem.Solution, error) {
 	w := slices.Clone(d.constant)
 	if proof {
 		clear(w)
@@ -39,7 +39,14 @@ func (d *Dual) Restore(s problem.Solution, proof bool) problem.Solution {
 	for target, entries := range pieces {
 		*target = linalg.SparseSym(target.N, entries)
 	}
-	return given
+	if !slices.ContainsFunc(d.given.X, problem.Bound.IsEquality) {
+		return given, nil
+	}
+	checked, err := problem.Check(p)
+	if err != nil {
+		return given, err
+	}
+	return given, checked.SetFixedMultipliers(given, !proof)
 }
 
 // point reads x from the multipliers of the dual: those of its cones are the given slacks, and those of its equations are variables.
@@ -72,8 +79,8 @@ func (d *Dual) Start(s problem.Solution, g []float64) problem.Solution {
 		return problem.Solution{}
 	}
 	start := problem.Solution{
-		X: make([]float64, len(d.cost)), Bounds: make([]float64, len(d.cost)), Constraints: make([]float64, len(d.structure.G)),
-		Blocks: make([]problem.BlockMultipliers, len(d.structure.Blocks)),
+		X: make([]float64, len(d.cost)), Bounds: make([]float64, len(d.cost)), Constraints: make([]float64, len(d.Structure.G)),
+		Blocks: make([]problem.BlockMultipliers, len(d.Structure.Blocks)),
 	}
 	slack := make([]float64, len(d.slack))
 	d.evaluate(s.X, g, slack)

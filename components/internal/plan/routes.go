@@ -8,8 +8,10 @@ import (
 	"github.com/labrun-opt/labrun/components/internal/chordal"
 	"github.com/labrun-opt/labrun/components/internal/dual"
 	"github.com/labrun-opt/labrun/components/internal/work"
+	"github.com/labrun-opt/labrun/core/method/lowrank"
+	"github.com/labrun-opt/labrun/core/method/projection"
 	"github.com/labrun-opt/labrun/core/problem"
-	"github.com/labrun-opt/labrun/core/registry"
+	"github.com/labrun-opt/labrun/core/slot"
 	"github.com/labrun-opt/labrun/internal/limits"
 )
 
@@ -18,25 +20,25 @@ type Route struct {
 	Dualise, Decompose bool
 	Trial              string  // a method in place of primal-dual
 	MaxWork            float64 // that method's limit, or 0 for none
+	LastResort         bool    // it is taken only if the route before it turns out not to fit in memory
 
 	cost work.Cost
 }
 
-// IsPlain reports whether a route is the primal-dual method on the problem as given.
-func (r Route) IsPlain() bool { return r == Route{cost: r.cost} }
+// Rewrites reports whether a route adds a presolve.
+func (r Route) Rewrites() bool { return r.Dualise || r.Decompose }
 
-// Trial is a method that is far cheaper than factorisations if it converges, which only running it shows.
-type Trial struct {
-	Spec registry.Spec // with the option max_work
-	// Estimate gives the cost of a solve that goes well, and whether one is likely to.
-	Estimate func(problem.Structure) (work, bytes float64, suits bool)
-}
+// trialMethods are far cheaper than factorisations if they converge, which only running them shows. Each has the option max_work.
+var trialMethods = []struct {
+	name string
+	// estimate gives the cost of a solve that goes well, and whether one is likely to.
+	estimate func(problem.Structure) (work, bytes float64, suits bool)
+}{{lowrank.Spec.Name, lowrank.Estimate}, {projection.Spec.Name, projection.Estimate}}
 
 // Choices is what the user has left open.
 type Choices struct {
 	Rewrite bool // dualisation and chordal decomposition
-	Trials  []Trial
-	Thrifty string // the one of them that takes any convex problem
+	Trials  bool // other methods than primal-dual
 }
 
 const (
@@ -57,9 +59,9 @@ func IsSmall(s problem.Structure) bool {
 
 // Routes lists the ways to solve a valid convex problem that fit in memory, to be followed until one gives a verdict:
 // a trial, the cheapest factorisations, and the problem as given if that is another one. If none fits, the error says so.
-func Routes(p problem.Problem, s problem.Structure, open Choices) ([]Route, error) {
-	direct, trials := open.candidates(s, Route{})
-	plain, least := direct[0], direct[0].cost.Bytes
+func (open Choices) Routes(p problem.Problem, s problem.Structure) ([]Route, error) {
+	direct, trials := open.candidates(s, false)
+	plain := direct[0]
 	// Dualising makes matrices of second-order cones, so without a matrix to gain on it is only a way to save memory.
 	if open.Rewrite && (plain.cost.Matrices || !fits(plain.cost.Bytes)) {
 		d, err := dual.Of(p, dualShare)
@@ -67,21 +69,18 @@ func Routes(p problem.Problem, s problem.Structure, open Choices) ([]Route, erro
 			return nil, err
 		}
 		if d != nil {
-			other, _ := d.Structure()
-			moreDirect, moreTrials := open.candidates(other, Route{Dualise: true})
+			moreDirect, moreTrials := open.candidates(d.Structure, true)
 			direct, trials = append(direct, moreDirect...), append(trials, moreTrials...)
 		}
-	}
-	for _, route := range slices.Concat(direct, trials) {
-		least = min(least, route.cost.Bytes)
 	}
 	best, hasDirect := cheapest(direct)
 	trial, hasTrial := cheapest(trials)
 	switch {
 	case !hasDirect && !hasTrial:
-		return nil, &limits.Refusal{Need: "no method fits in memory: the thriftiest needs about", Bytes: least, Limit: limits.Available()}
+		least := slices.MinFunc(slices.Concat(direct, trials), func(a, b Route) int { return cmp.Compare(a.cost.Bytes, b.cost.Bytes) })
+		return nil, &limits.Refusal{Need: "no method fits in memory: the thriftiest needs about", Bytes: least.cost.Bytes, Limit: limits.Available()}
 	case !hasDirect:
-		return open.withGivenSide([]Route{trial}, trials), nil
+		return []Route{trial}, nil
 	}
 	var routes []Route
 	// A trial that fails makes the whole at most half as long again.
@@ -89,37 +88,47 @@ func Routes(p problem.Problem, s problem.Structure, open Choices) ([]Route, erro
 		routes = append(routes, trial)
 	}
 	routes = append(routes, best)
-	if !best.IsPlain() && fits(plain.cost.Bytes) && plain.cost.Work < max(fallbackMultiple*best.cost.Work, fallbackWork) {
+	if best.Rewrites() && fits(plain.cost.Bytes) && plain.cost.Work < max(fallbackMultiple*best.cost.Work, fallbackWork) {
 		routes = append(routes, plain)
 	}
-	return open.withGivenSide(routes, trials), nil
+	return routes, nil
 }
 
-// withGivenSide adds the thrifty trial to routes that all take the dual, since that cannot show a problem to be unbounded.
-func (open Choices) withGivenSide(routes, trials []Route) []Route {
-	k := slices.IndexFunc(trials, func(r Route) bool { return !r.Dualise && r.Trial == open.Thrifty && fits(r.cost.Bytes) })
-	if k < 0 || slices.ContainsFunc(routes, func(r Route) bool { return !r.Dualise }) {
+// WithFallback ends some routes with the projection method on the problem as given, which factors nothing. It gets a trial if
+// they all take the dual, since that cannot show a problem to be unbounded. Otherwise it is the last resort after a factorisation.
+func (open Choices) WithFallback(routes []Route, s problem.Structure) []Route {
+	if !open.Trials || slot.Refusal(projection.Spec.Name, projection.Spec.Needs, s) != nil {
 		return routes
 	}
-	last := trials[k]
-	last.MaxWork = max(routes[len(routes)-1].cost.Work, fallbackWork)
-	return append(routes, last)
+	last := routes[len(routes)-1]
+	if !slices.ContainsFunc(routes, func(r Route) bool { return !r.Dualise }) {
+		if _, bytes, suits := projection.Estimate(s); suits && fits(bytes) {
+			return append(routes, Route{Trial: projection.Spec.Name, MaxWork: max(last.cost.Work, fallbackWork)})
+		}
+	}
+	if last.Trial == "" {
+		return append(routes, Route{Trial: projection.Spec.Name, LastResort: true})
+	}
+	return routes
 }
 
-// candidates estimates the routes on one side of a problem. The first direct one is the side itself.
-func (open Choices) candidates(s problem.Structure, side Route) (direct, trials []Route) {
+// candidates estimates the routes on a problem, which may be the dual of the given one. The first direct one does not decompose it.
+func (open Choices) candidates(s problem.Structure, isDual bool) (direct, trials []Route) {
 	var decomposition *chordal.Decomposition
 	if open.Rewrite {
 		decomposition = chordal.Cheapest(s)
 	}
 	if decomposition == nil {
-		direct = []Route{{Dualise: side.Dualise, cost: work.PrimalDual(s)}}
+		direct = []Route{{Dualise: isDual, cost: work.PrimalDual(s)}}
 	} else {
-		direct = []Route{{Dualise: side.Dualise, cost: decomposition.Whole}, {Dualise: side.Dualise, Decompose: true, cost: decomposition.Cost}}
+		direct = []Route{{Dualise: isDual, cost: decomposition.Whole}, {Dualise: isDual, Decompose: true, cost: decomposition.Cost}}
 	}
-	for _, t := range open.Trials {
-		if usual, bytes, suits := t.Estimate(s); suits {
-			trials = append(trials, Route{Dualise: side.Dualise, Trial: t.Spec.Name, cost: work.Cost{Work: usual, Bytes: bytes}})
+	if !open.Trials {
+		return direct, nil
+	}
+	for _, method := range trialMethods {
+		if usual, bytes, suits := method.estimate(s); suits {
+			trials = append(trials, Route{Dualise: isDual, Trial: method.name, cost: work.Cost{Work: usual, Bytes: bytes}})
 		}
 	}
 	return direct, trials
@@ -132,7 +141,7 @@ func cheapest(routes []Route) (Route, bool) {
 		return Route{}, false
 	}
 	weighted := func(r Route) float64 {
-		if r.Dualise || r.Decompose {
+		if r.Rewrites() {
 			return clearGain * r.cost.Work
 		}
 		return r.cost.Work
