@@ -110,6 +110,10 @@ func TestThePluginTutorialRuns(t *testing.T) {
 		}
 	}
 	w.wantAllSolved("cautious/results/experiment")
+	const hint = "add --set linesearch=cautious"
+	if forgotten := w.succeed("solve", "tiny.dat-s", "--plugin", "cautious"); !strings.Contains(forgotten.stderr, hint) || strings.Contains(string(output), hint) {
+		t.Errorf("only a solve that chooses no component should say %q; it printed %q", hint, forgotten.stderr)
+	}
 }
 
 func TestNewPluginRefusals(t *testing.T) {

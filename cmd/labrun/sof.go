@@ -113,11 +113,11 @@ func (f *sofFlags) run(cmd *cobra.Command, catalog *components.Catalog, path str
 	if f.norm != "" {
 		return f.minimize(cmd, catalog, request, path)
 	}
-	plant, err := problems.OpenPlant(path)
-	if err != nil {
+	var plant *sof.Plant
+	if err := f.solver.read(cmd, path, func() (err error) { plant, err = problems.OpenPlant(path); return err }); err != nil {
 		return err
 	}
-	outcome, err := request.Stabilize(interruptible(cmd.Context()), catalog, plant)
+	outcome, err := request.Stabilize(cmd.Context(), catalog, plant)
 	if outcome.Status == "" {
 		return fmt.Errorf("cannot solve %s: %w", path, err)
 	}
@@ -128,11 +128,11 @@ func (f *sofFlags) run(cmd *cobra.Command, catalog *components.Catalog, path str
 }
 
 func (f *sofFlags) minimize(cmd *cobra.Command, catalog *components.Catalog, request feedback.Request, path string) error {
-	system, err := problems.OpenSystem(path)
-	if err != nil {
+	var system *sof.System
+	if err := f.solver.read(cmd, path, func() (err error) { system, err = problems.OpenSystem(path); return err }); err != nil {
 		return err
 	}
-	minimum, err := request.Minimize(interruptible(cmd.Context()), catalog, system, synthesis.Norm(f.norm), f.maxGain)
+	minimum, err := request.Minimize(cmd.Context(), catalog, system, synthesis.Norm(f.norm), f.maxGain)
 	if minimum.Status == "" {
 		return fmt.Errorf("cannot solve %s: %w", path, err)
 	}

@@ -83,6 +83,9 @@ func (f *solverFlags) apply(cmd *cobra.Command, catalog *components.Catalog) (so
 	if err := f.plugins.load(cmd, catalog); err != nil {
 		return request, err
 	}
+	if spec, unused := f.plugins.Unused(f.settings); unused {
+		note(cmd, "warning: no component of a plugin is chosen; add --set %s=%s", spec.Slot, spec.Name)
+	}
 	ctx, cancel := request.Begin(cmd.Context())
 	cmd.SetContext(ctx)
 	hide := showSteps(cmd)

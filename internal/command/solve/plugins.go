@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/labrun-opt/labrun/components"
 	"github.com/labrun-opt/labrun/core/problem"
@@ -79,6 +80,19 @@ func (ps *Plugins) Close() {
 	for _, p := range ps.opened {
 		_ = p.Close() // with the plugin gone, it only frees memory
 	}
+}
+
+// Unused returns a component if the plugins offer only components, and the settings name none of them.
+func (ps *Plugins) Unused(settings []string) (registry.Spec, bool) {
+	var specs []registry.Spec
+	for _, plugin := range ps.running {
+		specs = append(specs, plugin.Specs()...)
+	}
+	isNamed := func(s registry.Spec) bool { return strings.Contains(strings.Join(settings, " "), s.Name) }
+	if len(specs) == 0 || len(ps.problems) > 0 || slices.ContainsFunc(specs, isNamed) {
+		return registry.Spec{}, false
+	}
+	return specs[0], true
 }
 
 // Problems lists the problems that the plugins offer.
