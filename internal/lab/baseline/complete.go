@@ -29,11 +29,11 @@ func completeMultipliers(s problem.Solution, blocks []problem.Block) {
 // completed returns, as a factor, a matrix with the entries that w stores. Cliques agree only to the solver's
 // tolerance, so it raises the diagonal by about as much as they need, for the judge to count as an error.
 func completed(w linalg.Sym) linalg.Sym {
-	rows, largest := make([]int32, w.N), 0.0
-	for i := range rows {
-		rows[i], largest = int32(i), max(largest, w.At(i, i))
+	largest := 0.0
+	for i := range w.N {
+		largest = max(largest, w.At(i, i))
 	}
-	order, earlier := cardinalityOrder(ordering.NewGraph(w, rows, w.N))
+	order, earlier := cardinalityOrder(ordering.NewGraph(w, nil, w.N))
 	width := 1 + len(slices.MaxFunc(earlier, func(a, b []int32) int { return len(a) - len(b) }))
 	factor, basis := linalg.NewMatrix(w.N, width), linalg.NewMatrix(width, width)
 	const growth = 4
