@@ -113,3 +113,17 @@ func TestOwnReferencesHoldOnlyForTheirOwnProblem(t *testing.T) {
 		}
 	}
 }
+
+func TestReferencesInWindows1252(t *testing.T) {
+	table := filepath.Join(t.TempDir(), "optima.csv")
+	if err := os.WriteFile(table, []byte("name;objective\r\nth\xe9ta;2,5\r\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	e, err := load(t, fmt.Sprintf("[variants.v]\n[collections.c]\nfiles = '*.dat-s'\nreferences = '%s'", table), "théta.dat-s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := e.Problems[0].Reference; got == nil || got.Objective != 2.5 {
+		t.Errorf("got %v", got)
+	}
+}
