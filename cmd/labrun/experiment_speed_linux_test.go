@@ -88,8 +88,7 @@ func BenchmarkRunnerWith10000Runs(parent *testing.B) {
 	b.measure("optimal", "one.toml")
 	one, err := store.Load(b.path("results/one"))
 	b.must(err)
-	trace, err := os.ReadFile(filepath.Join(one.Dir, one.Runs[0].Folder, store.TraceFile))
-	b.must(err)
+	files := os.DirFS(filepath.Join(one.Dir, one.Runs[0].Folder))
 	e, err := experiment.Load(b.Context(), b.path("e.toml"), components.Builtin())
 	b.must(err)
 	random := rand.New(rand.NewPCG(1, 1))
@@ -97,8 +96,8 @@ func BenchmarkRunnerWith10000Runs(parent *testing.B) {
 	for _, entry := range plan.Entries {
 		folder, result := b.path("results/e/"+entry.Folder), one.Runs[0].Result
 		result.Seconds, result.NewtonSteps = record.Number(0.1+random.ExpFloat64()), 10+random.IntN(90)
+		b.must(os.CopyFS(folder, files))
 		b.must(store.WriteResult(folder, result))
-		b.must(os.WriteFile(filepath.Join(folder, store.TraceFile), trace, 0o666))
 	}
 	b.must(store.WriteManifest(b.path("results/e"), plan.Manifest))
 
