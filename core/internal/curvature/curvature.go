@@ -101,7 +101,7 @@ func newTest(ctx context.Context, p *problem.Checked, s problem.Solution, sizes 
 	if err := t.linearize(); err != nil {
 		return nil, err
 	}
-	if err := t.narrow(); err != nil {
+	if err := t.measureTurns(); err != nil {
 		return nil, err
 	}
 	t.measure()

@@ -123,33 +123,3 @@ func (t *test) measureTurns() error {
 	}
 	return nil
 }
-
-// narrow lowers the size of a variable whose curvature in a row would far outweigh that row's constant and terms,
-// as at the centre of a small ball. It measures the turns in the sizes that result.
-func (t *test) narrow() error {
-	origin := t.m.NewPoint()
-	t.clip(origin.X)
-	if err := t.measureTurns(); err != nil || linalg.NormInf(t.turns) == 0 {
-		return err
-	}
-	if t.m.Evaluate(origin) != nil || t.m.Undefined(origin) != "" { // no solver chose that point, so the problem may refuse it
-		return nil
-	}
-	before := slices.Clone(t.variable)
-	for j, constant := range rows(origin.C) {
-		variables, slopes := t.jacobian.Column(j)
-		terms := math.Abs(constant)
-		for k, i := range variables {
-			terms += math.Abs(slopes[k] * t.at.X[i])
-		}
-		for k, i := range variables {
-			if share := terms / (t.turns[int(t.jacobian.Ptr[j])+k] * before[i]); constant != 0 && share < nearSlack {
-				t.variable[i] = min(t.variable[i], max(math.Abs(t.at.X[i]), before[i]*math.Sqrt(share)))
-			}
-		}
-	}
-	if slices.Equal(before, t.variable) {
-		return nil
-	}
-	return t.measureTurns()
-}

@@ -126,7 +126,7 @@ func (g *Gauge) Read(s problem.Solution, known Limits) (Reading, error) {
 		}
 	}
 	r.Sizes = g.export(at, z, curved, theta, r.Objective)
-	r.Tight = g.tight(r, at, z, curved, theta)
+	r.Tight = g.tight(r, s, at, z, curved, theta)
 	r.Tightest = g.tightest(r.Errors, r.Tight, at, z, curved)
 	if !linalg.Finite(at.value) {
 		r.Errors.Stationarity = math.NaN()

@@ -192,8 +192,9 @@ func (g *Gauge) export(at *sample, z *sizes, curved *curvature, theta, objective
 		}
 		all.Variable[i] = theta * size
 	}
+	references := g.references()
 	for i, slope := range at.cost {
-		mattered := g.origin != nil && g.origin.cost[i] != 0 || g.start != nil && g.start.cost[i] != 0
+		mattered := slices.ContainsFunc(references, func(from *sample) bool { return from.cost[i] != 0 })
 		if mattered && at.x[i] != g.p.Start[i] && (math.Abs(slope)+curved.cost[i])*z.costed[i] <= faded*objective {
 			all.Faded = append(all.Faded, i)
 		}

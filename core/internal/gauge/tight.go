@@ -20,7 +20,7 @@ const (
 
 // tight returns errors that a solver should make small too if it can: those against how far each variable
 // can move, and how much the objective has changed.
-func (g *Gauge) tight(r Reading, at *sample, z *sizes, curved *curvature, theta float64) problem.Errors {
+func (g *Gauge) tight(r Reading, s problem.Solution, at *sample, z *sizes, curved *curvature, theta float64) problem.Errors {
 	if !slices.ContainsFunc(g.sides, func(c side) bool { return !c.equality }) { // Newton's method converges fast anyway
 		return r.Errors
 	}
@@ -41,6 +41,9 @@ func (g *Gauge) tight(r Reading, at *sample, z *sizes, curved *curvature, theta 
 	// Terms that cancel leave a small value, or the error of a zero. Those of huge variables leave only rounding.
 	change, cancels := g.change(at), linalg.Dot(abs(at.cost), abs(at.x)) > reach*all
 	if cancels && (change > 10*at.slackness && change > rounding*all || least < leastSlack*all) {
+		least = min(least, change)
+	} else if dual := g.dualTerms(s, at, z, all); dual > max(at.slackness, linalg.Roundoff*all) { // so it is no zero
+		change = max(change, dual)
 		least = min(least, change)
 	}
 	gain = min(gain, max(least, min(change, math.Abs(at.value))))
@@ -74,10 +77,7 @@ func (z *sizes) moves(at *sample) []float64 {
 // change returns that of the objective from the origin or from the start, whichever is less. It goes by the slopes, which no constant blurs.
 func (g *Gauge) change(at *sample) float64 {
 	change := math.Inf(1)
-	for _, from := range []*sample{g.origin, g.start} {
-		if from == nil {
-			continue
-		}
+	for _, from := range g.references() {
 		sum := 0.0
 		for i, v := range at.x {
 			sum += (at.cost[i] + from.cost[i]) / 2 * (v - from.x[i])
@@ -89,9 +89,39 @@ func (g *Gauge) change(at *sample) float64 {
 	return change
 }
 
+// dualTerms returns the size of the dual objective's terms: Σ |multiplier · excess| at the origin or the start, whichever is less.
+// The change of the objective is made of those too, but they do not grow as the variables drift. It counts only the
+// scalar constraints that balance the objective's terms, whose size is all, and only a point that is far away in those.
+func (g *Gauge) dualTerms(s problem.Solution, at *sample, z *sizes, all float64) float64 {
+	var sums []float64
+	for _, from := range g.references() {
+		way, sum := 0.0, 0.0
+		for i, v := range at.x {
+			way += math.Abs(at.cost[i] * (v - from.x[i]))
+		}
+		for _, c := range g.sides {
+			if c.of != block && math.Abs(c.multiplier(s))*z.row[c.row] > ownShare*all {
+				sum += math.Abs(c.multiplier(s) * from.excess[c.row])
+			}
+		}
+		if way > reach*all {
+			sums = append(sums, sum)
+		}
+	}
+	if len(sums) == 0 {
+		return 0
+	}
+	return slices.Min(sums)
+}
+
+// references returns the origin and the start, as far as the problem is defined there.
+func (g *Gauge) references() []*sample {
+	return slices.DeleteFunc([]*sample{g.origin, g.start}, func(from *sample) bool { return from == nil })
+}
+
 // tightest measures against the objective's terms without their floors. A small optimum looks like zero until the errors are smaller still.
 func (g *Gauge) tightest(errors, tight problem.Errors, at *sample, z *sizes, curved *curvature) problem.Errors {
-	const mostDigits, farDigits = 1e10, 1e5
+	const mostDigits, farDigits = 1e10, 1e7
 	var all, terms float64
 	for i, size := range z.costed {
 		slope := math.Abs(at.cost[i]) + reach*curved.cost[i]

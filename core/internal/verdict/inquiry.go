@@ -75,7 +75,7 @@ func (q *Inquiry) TightenSolution(solution func() (problem.Solution, error), at 
 }
 
 // Aim returns the errors that the stopping test should see at the point that was just assessed: the method's own, the judge's if they are above ample,
-// and the gauge's tightest for as long as the errors fall. An LP ends so fast that five more digits cost a step or two. They cover a drift
+// and the gauge's tightest for as long as the errors fall. An LP or QP ends so fast that five more digits cost a step or two. They cover a drift
 // of which nothing gives a hint.
 func (q *Inquiry) Aim(own problem.Errors, ample float64) problem.Errors {
 	const gain, mostMisses, fast, cheapDigits = 0.8, 5, 20, 1e5
@@ -84,7 +84,7 @@ func (q *Inquiry) Aim(own problem.Errors, ample float64) problem.Errors {
 	if q.misses++; strict.Worst() < gain*before {
 		q.leastError, q.misses = strict.Worst(), 0
 	}
-	if source := q.model.Source; source.Class == problem.Linear && len(source.Blocks) == 0 && strict.Worst() < before/fast {
+	if q.model.IsAffine() && len(q.model.Source.Blocks) == 0 && strict.Worst() < before/fast {
 		aim.Complementarity = max(aim.Complementarity, min(10*OptimalError, cheapDigits*strict.Complementarity))
 	}
 	switch {

@@ -22,6 +22,32 @@ func TestVerdictsInOtherUnits(t *testing.T) {
 	expectVerdictsInOtherUnits(t, *restatedCount, convexKinds, 0.98)
 }
 
+// In these the iterates drift along an unbounded set of solutions, until the terms of the objective dwarf its change.
+func TestDriftGivesNoFalseOptimum(t *testing.T) {
+	for _, seed := range []uint64{108940, 202404, 312459, 312669, 322664, 323371, 326160, 330459, 346863, 349931} {
+		p := newConvexPlant(seed).restate()
+		result := must[core.Result](t)(components.Solve(t.Context(), p, components.DefaultPreset))
+		if miss := p.miss(p.original(result.Solution.X)); result.Status == core.Optimal && !(miss <= 1e-4) {
+			t.Errorf("seed %d is optimal, but misses by %.0e", seed, miss)
+		}
+	}
+}
+
+// Here the terms cancel too, but to a true zero. The constants of the constraints that are not active say nothing of its size.
+func TestTermsMayCancelToZero(t *testing.T) {
+	for _, model := range []string{
+		"var x, y; minimize x - y; x >= y; x + y >= 1000; x + y <= 1002",
+		"var x, y, z; minimize x - y + (z - 1)^2 - 1 + 2*z - z^2; x >= y; x + y >= 1000; x^2 + z^2 <= 3e5",
+		"var x, y, z; minimize 0.1*x + 0.2*y - 0.3*z; x >= z; y >= z; z >= 70; x + y <= 150",
+	} {
+		for _, preset := range []string{"auto", "multiplier"} {
+			if _, result := solveFile(t, modelFile(t, model), preset); result.Status != core.Optimal || !(math.Abs(result.Objective) < 1e-4) {
+				t.Errorf("%s, with %s: %s at %g (%s)", model, preset, result.Status, result.Objective, result.Message)
+			}
+		}
+	}
+}
+
 // expectVerdictsInOtherUnits allows no false verdict on the problems of some kinds, and asks for a share of right ones.
 func expectVerdictsInOtherUnits(t *testing.T, seeds int, kinds []string, share float64, settings ...string) {
 	posed, right, count, all, worst := map[string]int{}, map[string]int{}, 0, 0, 0.0
