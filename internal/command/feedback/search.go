@@ -33,12 +33,10 @@ type rounds struct {
 
 // prepare reads the start and begins the time limit, which then covers all that is done with the request.
 func (r *Request) prepare(ctx context.Context, plant *sof.Plant) (_ context.Context, cancel context.CancelFunc, err error) {
-	if cancel = func() {}; r.Start != "" {
+	if r.Start != "" {
 		err = r.readGain(plant)
 	}
-	if r.TimeLimit > 0 {
-		ctx, cancel = context.WithTimeout(ctx, r.TimeLimit)
-	}
+	ctx, cancel = r.Begin(ctx)
 	return ctx, cancel, err
 }
 

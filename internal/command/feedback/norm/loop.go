@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // Plant is dx/dt = Ax + Bu, y = Cx.
@@ -67,6 +68,7 @@ func schur(m, z linalg.Matrix) (values []complex128, d []float64) {
 	}
 	var impl gonum.Implementation
 	n := m.Rows
+	limits.Spend(100 * n * n * n)
 	space := make([]float64, 5*n)
 	d, tau, re, im, work := space[:n], space[n:2*n-1], space[2*n:3*n], space[3*n:4*n], space[4*n:]
 	impl.Dgebal(lapack.Scale, n, m.Data, n, d)

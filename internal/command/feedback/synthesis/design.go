@@ -1,6 +1,7 @@
 package synthesis
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -93,9 +94,9 @@ func (n Norm) of(g *norm.Transfer) norm.Peak {
 }
 
 // lastSound returns the design at the end of a path. If rounding errors cloud that, it
-// steps back ever further, and returns the best that it meets.
-func (s *search) lastSound(path [][]float64) (best *Design) {
-	for back := 1; back <= len(path); back += (back + 1) / 2 {
+// steps back ever further, and returns the best that it meets. Once ctx has ended, the first will do.
+func (s *search) lastSound(ctx context.Context, path [][]float64) (best *Design) {
+	for back := 1; back <= len(path) && (best == nil || ctx.Err() == nil); back += (back + 1) / 2 {
 		d := s.judge(path[len(path)-back])
 		if d.beats(best) {
 			best = d

@@ -11,6 +11,7 @@ import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/nonsmooth"
 	"github.com/labrun-opt/labrun/internal/command/feedback/norm"
+	"github.com/labrun-opt/labrun/internal/limits"
 	"github.com/labrun-opt/labrun/problems/sof"
 )
 
@@ -57,7 +58,7 @@ type Request struct {
 // Result is the outcome of a minimisation. Its Design is nil if no gain was feasible.
 type Result struct {
 	*Design
-	Evidence     nonsmooth.Evidence // whose Decrease is at least the relative Doubt
+	Evidence     nonsmooth.Evidence // whose Decrease is at least the relative Doubt; NaN if there was no time for it
 	Tried, Steps int                // starts, and steps of BFGS
 	Evaluations  int                // loops that were closed
 }
@@ -112,8 +113,8 @@ func (r Request) Minimise(ctx context.Context, system *sof.System) Result {
 			s.start(ctx, x, first)
 		}
 	}
-	if s.Design != nil && s.Value > 0 {
-		s.conclude(ctx)
+	if s.Design != nil && s.Value > 0 && limits.New(ctx, limits.ForVerdict).Run(func() { s.conclude(ctx) }) != nil {
+		s.Evidence = nonsmooth.Evidence{Radius: math.NaN(), Slope: math.NaN(), Decrease: math.NaN()}
 	}
 	s.Evaluations = s.evaluations
 	return s.Result
@@ -125,13 +126,13 @@ func (s *search) conclude(ctx context.Context) {
 		s.Evidence = nonsmooth.Examine(ctx, s.penalised(s.x), s.x, radii...)
 		s.Evidence.Decrease = max(s.Evidence.Decrease, s.Doubt/s.Value)
 		stationary := s.Evidence.Error() <= Tolerance
-		if s.Drift = s.drift(stationary || ctx.Err() != nil); stationary || s.Drift.Any() || attempt == 2 {
+		if s.Drift = s.drift(stationary || ctx.Err() != nil); stationary || s.Drift.Any() || attempt == 2 || ctx.Err() != nil {
 			return
 		}
 		method := nonsmooth.BFGS{X: s.x, Metric: s.metric}
 		path := method.Minimise(ctx, s.merit(1e-12), 3*s.stageSteps(), 1e-15)
 		s.Steps += max(len(path)-1, 0)
-		d := s.lastSound(path)
+		d := s.lastSound(ctx, path)
 		if !d.matches(s.Design) || d.Value == 0 {
 			return
 		}
@@ -206,7 +207,7 @@ func (s *search) descend(ctx context.Context, x []float64, first int) *Design {
 	for stage := first; stage < len(weights) && ctx.Err() == nil; stage++ {
 		path := method.Minimise(ctx, s.merit(weights[stage]), s.stageSteps(), weights[stage]/100)
 		s.Steps += max(len(path)-1, 0)
-		d := s.lastSound(path)
+		d := s.lastSound(ctx, path)
 		if d == nil {
 			continue
 		}

@@ -6,10 +6,13 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/nonsmooth"
+	"github.com/labrun-opt/labrun/internal/limits"
 	"github.com/labrun-opt/labrun/problems/sof"
 )
 
@@ -118,6 +121,21 @@ func TestASeedRepeatsAndAFeasibleStartIsNeverLost(t *testing.T) {
 	cancel()
 	if got := request.Minimise(ctx, system); got.Design == nil || !reflect.DeepEqual(got.Gain, request.Gain) {
 		t.Errorf("with no time: %+v", got.Design)
+	}
+}
+
+func TestALateAnswerKeepsItsDesignAndSkipsTheExamination(t *testing.T) {
+	const n = 60
+	rows := make([]string, n)
+	for i := range rows {
+		rows[i] = fmt.Sprintf("[%s%d%s]", strings.Repeat("0, ", i), -1-i, strings.Repeat(", 0", n-1-i))
+	}
+	system := parse(t, fmt.Sprintf(`{"A": [%s], "B": %[2]s, "C": %[2]s, "B1": %[2]s, "C1": %[2]s}`, strings.Join(rows, ", "), rows[0]))
+	ctx, cancel := limits.Begin(t.Context(), 200*time.Millisecond)
+	defer cancel()
+	time.Sleep(time.Second) // after which the answer is due
+	if got := (Request{Norm: HInf}).Minimise(ctx, system); got.Design == nil || math.Abs(got.Value-1) > 1e-9 || !math.IsNaN(got.Evidence.Error()) {
+		t.Errorf("got %+v with %+v", got.Design, got.Evidence)
 	}
 }
 
