@@ -107,6 +107,14 @@ func TestSparseFillIsRefusedUnderEachLimit(t *testing.T) {
 	}
 }
 
+func TestTheDerivativesOfANonlinearMatrixAreRefusedBeforeTheyAreCopied(t *testing.T) {
+	cmd := exec.Command(binary, "truss", "example:cantilever", "--grid", "6x5x4", "--buckling", "--quiet")
+	cmd.Env = append(os.Environ(), "GOMEMLIMIT=200MiB")
+	if output, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != exitBadInput || !bytes.Contains(output, []byte("the derivatives of a matrix constraint")) {
+		t.Errorf("got %.400s", output)
+	}
+}
+
 func TestAutoKeepsToTheMemoryOfARun(t *testing.T) {
 	w := newWorkspace(t)
 	w.writeFilling("lp.dat-s")

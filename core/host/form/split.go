@@ -8,6 +8,7 @@ import (
 	"github.com/labrun-opt/labrun/core/internal/lmi"
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // addBlock adds both sides of a problem's block.
@@ -206,7 +207,11 @@ func (m *Model) addNonlinearBlock(k int, side problem.Side) {
 		e.Val *= side.Sign
 		b.constant = append(b.constant, e)
 	}
-	var merged linalg.Stack
+	const entryBytes = 16 + 4 + 16 // in the merged stack, for its place there, and in the operator
+	entries := len(source.Linear.Row) + len(source.Nonlinear.Row)
+	limits.Take(entryBytes*entries, "the derivatives of a matrix constraint")
+	merged := linalg.Stack{Row: make([]int32, 0, entries), Col: make([]int32, 0, entries), Val: make([]float64, 0, entries)}
+	b.linearAt, b.nonlinearAt = slices.Grow(b.linearAt, len(source.Linear.Row)), slices.Grow(b.nonlinearAt, len(source.Nonlinear.Row))
 	include := func(s linalg.Stack, variable int32, places *[]int32) {
 		if at, found := slices.BinarySearch(s.Var, variable); found {
 			for e := s.Ptr[at]; e < s.Ptr[at+1]; e++ {
