@@ -44,6 +44,7 @@ func TestPlanWeighsCostAndMemory(t *testing.T) {
 		{"maxcut", 2000, "auto", "", 4096, "lowrank, primal-dual"},
 		{"maxcut", 2000, "auto", "", 128, "lowrank"},
 		{"maxcut", 2000, "auto", "", 1, "no method fits in memory"},
+		{"maxcut", 2000, "auto", "method=primal-dual", 128, "the primal-dual method, which the settings ask for, does not fit"},
 		{"maxcut", 2000, "auto", "method=lowrank", 128, "lowrank"},
 		{"banded", 600, "auto", "", 4096, "chordal primal-dual, primal-dual"},
 		{"banded", 600, "auto", "method.max_steps=50", 4096, "chordal primal-dual, primal-dual"},

@@ -78,7 +78,11 @@ func (open Choices) Routes(p problem.Problem, s problem.Structure) ([]Route, err
 	switch {
 	case !hasDirect && !hasTrial:
 		least := slices.MinFunc(slices.Concat(direct, trials), func(a, b Route) int { return cmp.Compare(a.cost.Bytes, b.cost.Bytes) })
-		return nil, &limits.Refusal{Need: "no method fits in memory: the thriftiest needs about", Bytes: least.cost.Bytes, Limit: limits.Available()}
+		need := "no method fits in memory: the thriftiest needs about"
+		if !open.Trials {
+			need = "the primal-dual method, which the settings ask for, does not fit in memory: it needs about"
+		}
+		return nil, &limits.Refusal{Need: need, Bytes: least.cost.Bytes, Limit: limits.Available()}
 	case !hasDirect:
 		return []Route{trial}, nil
 	}
