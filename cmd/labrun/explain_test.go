@@ -61,6 +61,15 @@ func TestSolveSaysWhatStandsInTheWay(t *testing.T) {
 	}
 }
 
+func TestAModelIsNotToldToCheckItsDerivatives(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("m.nsdp", "var x = -1.2\nvar y = 1\nminimize (1 - x)^2 + 100*(y - x^2)^2\n")
+	got := w.object(w.run("solve", "m.nsdp", "--json", "--set", "method.max_outer=1", "--set", "method.max_inner=1", "--set", "recovery=none"), 1)
+	if advice := fmt.Sprint(got["advice"]); got["reason"] != "the point is feasible, but not stationary" || !strings.HasPrefix(advice, "units") {
+		t.Errorf("got %v: %s", got["reason"], advice)
+	}
+}
+
 func TestReportsTellALocalInfeasibleFromAProvedOne(t *testing.T) {
 	w := newWorkspace(t)
 	w.write("a.nsdp", shortage)

@@ -47,7 +47,7 @@ func (o *Outcome) explain(p problem.Problem, result core.Result) error {
 		}
 	}
 	if unsolved {
-		o.Reason, o.Advice = diagnose(checked.Structure, result, standings)
+		o.Reason, o.Advice = diagnose(checked.Structure, result, standings, isModel)
 	}
 	return nil
 }
@@ -78,7 +78,7 @@ func nameOf(names []string, kind string, i int) string {
 }
 
 // diagnose names what stands in the way of a solution, and what to try.
-func diagnose(s problem.Structure, result core.Result, standings []core.Standing) (reason, advice string) {
+func diagnose(s problem.Structure, result core.Result, standings []core.Standing, isModel bool) (reason, advice string) {
 	// A multiplier this many times what the objective calls for is on its way to infinity.
 	const hugePull = 1e4
 	const elsewhere = "another start, or --starts 20"
@@ -104,7 +104,10 @@ func diagnose(s problem.Structure, result core.Result, standings []core.Standing
 	case pulling.Pull > hugePull:
 		return pulling.Name + " resists: its multiplier grows", "relaxing it a little; or stating it as an equality, if it can only hold as one"
 	case s.Class == problem.Nonlinear:
-		return "the point is feasible, but not stationary", "labrun check-derivatives, in case a function has a kink; " + elsewhere
+		if advice = "labrun check-derivatives, in case a function has a kink; "; isModel { // whose derivatives are labrun's own
+			advice = "units in which the data are of like size; "
+		}
+		return "the point is feasible, but not stationary", advice + elsewhere
 	}
 	return "the point is feasible, but not shown to be optimal", "another --preset; or leaving out constraints that repeat others"
 }
