@@ -66,13 +66,13 @@ var keywords = []keyword{
 		return want(err == nil, "0 or 1")
 	}},
 	{"outlev", "0 turns the iteration table off; the default is 1.", func(o *Options, value string) error {
-		var level int
-		err := readWhole(value, 0, &level)
+		level, err := readLevel(value)
 		o.quiet = level == 0
 		return err
 	}},
 	{"wantsol", "It has no effect, since -AMPL always asks for the .sol file.", func(_ *Options, value string) error {
-		return readWhole(value, 0, new(int))
+		_, err := readLevel(value)
+		return err
 	}},
 }
 
@@ -90,6 +90,18 @@ func readWhole(value string, least int, into *int) error {
 	number, err := registry.Option{Type: registry.Int}.Parse(value)
 	*into, _ = number.(int)
 	return want(err == nil && *into >= least, fmt.Sprint("a whole number from ", least))
+}
+
+// readLevel also takes True and False, which Pyomo passes on as they are written.
+func readLevel(value string) (level int, err error) {
+	if on, err := boolean.Parse(value); err == nil {
+		if on == true {
+			return 1, nil
+		}
+		return 0, nil
+	}
+	err = readWhole(value, 0, &level)
+	return level, err
 }
 
 func readTime(value string, into *time.Duration) error {

@@ -47,7 +47,7 @@ func TestEveryCallersSpelling(t *testing.T) {
 
 func TestOptionsOfComponentsAsCallersWriteThem(t *testing.T) {
 	for _, no := range []string{"False", "false", "0", "0.0"} {
-		o, err := ParseOptions(components.Builtin(), "outlev=0 threads=0 preset=multiplier", []string{"method.corrected=" + no, "method.max_outer=2.0", "warm_start=" + no})
+		o, err := ParseOptions(components.Builtin(), "threads=0 preset=multiplier", []string{"outlev=" + no, "wantsol=True", "method.corrected=" + no, "method.max_outer=2.0", "warm_start=" + no})
 		if err != nil || o.WarmStart || strings.Contains(fmt.Sprint(o.Request.Config.Settings), "table") {
 			t.Errorf("%s: got %+v, %v", no, o, err)
 		}
