@@ -38,8 +38,11 @@ func runBundle(cmd *cobra.Command, flags bundleFlags, dir string) error {
 		return err
 	}
 	archive := cmp.Or(flags.out, source.Name()+".tar.gz")
-	notes, err := source.Write(interruptible(cmd.Context()), self, archive, flags.with)
-	if err != nil {
+	ctx := interruptible(cmd.Context())
+	notes, err := source.Write(ctx, self, archive, flags.with)
+	if err != nil && ctx.Err() != nil {
+		return unsuccessful{err}
+	} else if err != nil {
 		return err
 	}
 	for _, text := range append(notes, "wrote "+archive) {

@@ -3,7 +3,6 @@ package bundle
 import (
 	"archive/tar"
 	"archive/zip"
-	"cmp"
 	"compress/gzip"
 	"context"
 	"errors"
@@ -44,7 +43,7 @@ func pack(ctx context.Context, archive string, files map[string]string) error {
 			begin, finish = zipMembers(w)
 		}
 		for _, name := range slices.Sorted(maps.Keys(files)) {
-			if err := cmp.Or(context.Cause(ctx), packFile(begin, top+"/"+name, files[name])); err != nil {
+			if err := packFile(ctx, begin, top+"/"+name, files[name]); err != nil {
 				return err
 			}
 		}
@@ -52,7 +51,7 @@ func pack(ctx context.Context, archive string, files map[string]string) error {
 	})
 }
 
-func packFile(begin beginMember, name, path string) error {
+func packFile(ctx context.Context, begin beginMember, name, path string) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -63,8 +62,13 @@ func packFile(begin beginMember, name, path string) error {
 		return err
 	}
 	member, err := begin(name, info)
-	if err == nil {
-		_, err = io.Copy(member, file)
+	for err == nil { // a piece at a time, as compressing a large file takes long
+		if err = context.Cause(ctx); err == nil {
+			_, err = io.CopyN(member, file, 1<<20)
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
 	}
 	return err
 }
