@@ -104,9 +104,6 @@ func (p *path) settle(at *iterate, relaxation parts, ceiling float64, steps int)
 		if err != nil {
 			return nil, err
 		}
-		if exact && dual == 1 && s.decrement < p.mu/2 && merit-s.decrement > ceiling { // near the centre, the decrement bounds the gain
-			return nil, nil
-		}
 		next, err := p.evaluate(along(at.x, primal, s.d), relaxation)
 		if next == nil {
 			return nil, err
