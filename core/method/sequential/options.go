@@ -39,9 +39,10 @@ const (
 	leastRow    = 1e-8 // the size of a row, relative to the largest in its block, below which it is rounding
 	leastRadius = 1e-9
 
-	accurate = 1e-6 // the error of a sub-solve or an iterate that counts as solved
-	usable   = 1e-2 // the error up to which a sub-solve still gives a step
-	noise    = 1e-9 // the relative change of the merit function that a sub-solve cannot resolve
+	accurate   = 1e-6 // the error of a sub-solve or an iterate that counts as solved
+	resolution = 1e-5 // the least share of the objective's unit in which a sub-solve can measure a gain
+	usable     = 1e-2 // the error up to which a sub-solve still gives a step
+	noise      = 1e-9 // the relative change of the merit function that a sub-solve cannot resolve
 
 	mostVariables = 5000 // each step takes eigenvalues of a dense matrix of this order
 )

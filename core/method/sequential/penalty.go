@@ -69,21 +69,12 @@ func (s *search) predicted(t *step) float64 {
 	return t.objective
 }
 
-// steer solves the subproblem at the iterate, and again if its scale was far off, or the price so low that it adds to the violation.
+// steer solves the subproblem at the iterate, and again if the price was so low that the step adds to the violation.
 func (s *search) steer() (*step, error) {
 	for try := 0; ; try++ {
 		t, err := s.solve(s.here, s.radius)
-		if t == nil || try == 2 {
+		if t == nil || try == 2 || t.debt <= max(s.debt(s.here), 1e-4*s.radius) || !s.raise(10) {
 			return t, err
-		}
-		gain := s.here.f - t.objective
-		for k, w := range t.weights {
-			gain += s.demand(k, w) * (s.violation(s.here, k) - t.left[k])
-		}
-		if gain < 1e-3*s.gain && s.gain > 10*s.leastGain() {
-			s.gain = max(gain, 1e-5*s.gain)
-		} else if t.debt <= max(s.debt(s.here), 1e-4*s.radius) || !s.raise(10) {
-			return t, nil
 		}
 	}
 }

@@ -31,7 +31,7 @@ func (m *Method) Run(h slot.Host, start slot.Attempt) (end slot.Ending, err erro
 		}
 	}
 	for try := 0; ; try++ {
-		s := &search{attempt: a, radius: m.Radius, resolution: 10 * accurate, final: try == m.Starts-1}
+		s := &search{attempt: a, radius: m.Radius, final: try == m.Starts-1}
 		if err := s.begin(start, try); s.here == nil || err != nil {
 			return notFinite, err
 		}
@@ -65,7 +65,6 @@ type search struct {
 	units       units
 	radius      float64
 	gain        float64 // what the next step is expected to take off the merit function
-	resolution  float64 // the share of the objective's unit below which sub-solves have failed to measure a gain
 }
 
 // descend takes steps until the host stops it, or it is stuck.

@@ -35,7 +35,7 @@ func (s *search) zoom() float64 { return min(1, max(s.radius, accurate)) }
 
 // leastGain is the smallest unit of the objective in which a subproblem can still be solved.
 func (s *search) leastGain() float64 {
-	return s.resolution*s.units.objective*s.zoom() + 1e-4*s.price*s.debt(s.here)
+	return resolution*s.units.objective*s.zoom() + 1e-4*s.price*s.debt(s.here)
 }
 
 // solve minimises a model within a radius of its point. It returns nil if that fails.
@@ -70,12 +70,7 @@ func (s *search) solve(m *model, radius float64) (t *step, err error) {
 	}
 	t.Hessian = linalg.SparseSym(len(t.Cost), entries)
 
-	if t.answer, err = s.Subsolve(t.Convex); !(t.answer.KKTError < accurate) {
-		s.resolution = min(1, 10*s.resolution)
-	} else if size > s.gain {
-		s.resolution = max(accurate, s.resolution/2)
-	}
-	if err != nil || !(t.answer.KKTError < usable) {
+	if t.answer, err = s.Subsolve(t.Convex); err != nil || !(t.answer.KKTError < usable) {
 		return nil, err
 	}
 	d, curved := t.answer.X[:n], make([]float64, n)
