@@ -25,6 +25,15 @@ func TestSequentialGoesOnWhereTheViolationIsStationary(t *testing.T) {
 	expectOptimum(t, result, err, 3)
 }
 
+// No affine inequality keeps Q definite, so its margin must come from the affine part of the bilinear one.
+func TestSequentialKeepsAMatrixWithinALargerInequalityDefinite(t *testing.T) {
+	p := model("var Q symmetric(2), K(1, 2) / let A = [0.75878, 0.11865; 1.98366, 0.498222] + [-0.301397; 0.332047]*K" +
+		" / minimize trace(Q) + sumsq(K) / [A*Q + Q*A' + eye(2), zeros(2,2); zeros(2,2), -Q] << 0")
+	want := must(components.Solve(t.Context(), p, "auto")).Objective
+	result, err := solveSequentially(t, p)
+	expectOptimum(t, result, err, want)
+}
+
 // The Hessian of the Lagrangian is negative along the boundary, whose curvature only just outweighs that.
 // With convex models alone each step takes 1% off the distance to (1, 0).
 func TestSequentialUsesTheCurvatureOfTheCone(t *testing.T) {
