@@ -115,6 +115,19 @@ func TestTheDerivativesOfANonlinearMatrixAreRefusedBeforeTheyAreCopied(t *testin
 	}
 }
 
+// The data alone nearly fill these limits, so each stage that copies them must look first.
+func TestCopiesOfLargeDataAreRefusedWithoutACrash(t *testing.T) {
+	w := newWorkspace(t)
+	w.write("dense.nsdp", "var X symmetric(70)\nparam A = ones(70) - 3*eye(70)\nminimize trace(X)\nA'*X*A - X << -1\n")
+	for _, kibibytes := range []string{"400000", "600000", "800000"} {
+		cmd := exec.Command("sh", "-c", `ulimit -d $1 && exec "$0" solve dense.nsdp`, binary, kibibytes)
+		cmd.Dir, cmd.Env = w.folder, append(os.Environ(), "GOMAXPROCS=2")
+		if output, _ := cmd.CombinedOutput(); !bytes.HasPrefix(output, []byte("labrun: cannot")) || !bytes.Contains(output, []byte("ulimit -d leaves")) {
+			t.Errorf("%s KiB: %.400s", kibibytes, output)
+		}
+	}
+}
+
 func TestAutoKeepsToTheMemoryOfARun(t *testing.T) {
 	w := newWorkspace(t)
 	w.writeFilling("lp.dat-s")

@@ -1,5 +1,7 @@
 package linalg
 
+import "github.com/labrun-opt/labrun/internal/limits"
+
 // Stack is one sparse symmetric matrix for each listed variable. Matrix k belongs
 // to variable Var[k], which ascends with k. Its entries are at Ptr[k]:Ptr[k+1] of
 // Row, Col and Val; they have Row >= Col, and no position comes twice.
@@ -17,7 +19,10 @@ func (s *Stack) Append(variable int, entries []Entry) {
 	if len(s.Ptr) == 0 {
 		s.Ptr = append(s.Ptr, 0)
 	}
-	for _, e := range canonical(entries) {
+	const what = "the data of a matrix constraint"
+	entries = canonical(entries)
+	s.Row, s.Col, s.Val = limits.Grow(s.Row, len(entries), what), limits.Grow(s.Col, len(entries), what), limits.Grow(s.Val, len(entries), what)
+	for _, e := range entries {
 		s.Row, s.Col, s.Val = append(s.Row, e.Row), append(s.Col, e.Col), append(s.Val, e.Val)
 	}
 	s.Var, s.Ptr = append(s.Var, int32(variable)), append(s.Ptr, int32(len(s.Row)))

@@ -6,8 +6,10 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"slices"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/pbnjay/memory"
 )
@@ -86,6 +88,14 @@ func Take(bytes int, what string) {
 	if bytes >= lot/256 {
 		take(bytes, what)
 	}
+}
+
+// Grow is slices.Grow, with a Take of what that allocates.
+func Grow[T any](s []T, extra int, what string) []T {
+	if len(s)+extra > cap(s) {
+		Take(max(len(s)+extra, cap(s)+cap(s)/4)*int(unsafe.Sizeof(s[0])), what)
+	}
+	return slices.Grow(s, extra)
 }
 
 func take(bytes int, what string) {

@@ -3,6 +3,8 @@ package expr
 import (
 	"math"
 	"slices"
+
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // Evaluator is the workspace in which one goroutine evaluates a Program. It keeps
@@ -28,6 +30,7 @@ func (p *Program) NewEvaluator() *Evaluator {
 	for _, gradient := range p.gradients {
 		entries += gradient.len()
 	}
+	limits.Take(8*(2*len(p.nodes)+len(p.bends)+len(p.index)+entries), "the values of the expressions")
 	e := &Evaluator{
 		program:   p,
 		value:     make([]float64, len(p.nodes)),

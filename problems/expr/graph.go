@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"unsafe"
 
 	"github.com/labrun-opt/labrun/internal/limits"
 )
@@ -230,6 +229,5 @@ func grown[T any](s []T, extra int) []T {
 	if len(s)+extra <= cap(s) {
 		return s
 	}
-	limits.Take((len(s)+max(extra, len(s)))*int(unsafe.Sizeof(s[0])), "the expressions and their derivatives")
-	return slices.Grow(s, max(extra, len(s)))
+	return limits.Grow(s, max(extra, len(s)), "the expressions and their derivatives")
 }

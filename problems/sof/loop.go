@@ -71,11 +71,16 @@ func (p *Plant) clearsLine(k []float64, values []complex128, line float64) bool 
 		frequencies = append(frequencies, math.Abs(imag(z)))
 	}
 	slices.Sort(frequencies)
+	cleared := math.Inf(-1) // that norm changes no faster than s, so one frequency vouches for those near it
 	for _, omega := range slices.Compact(frequencies) {
+		if omega < cleared {
+			continue
+		}
 		resolvent, _ := complexOf(m).subtractFrom(complex(line, omega)).invert()
 		if !(rounding*resolvent.frobenius() < 1) {
 			return false
 		}
+		cleared = omega + 1/resolvent.frobenius() - rounding*math.Sqrt(float64(len(values)))
 	}
 	return true
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // build states the dual. In the terms of W, a variable is one of its unknowns.
@@ -34,6 +35,7 @@ func (d *Dual) build(termsOf func(int) []term, cost []float64) {
 		if u == none {
 			continue
 		}
+		d.terms, equations = limits.Grow(d.terms, 1+len(termsOf(entry)), theDual), limits.Grow(equations, len(termsOf(entry)), theDual)
 		d.cost[u], d.terms = -sense*float64(multiplicity[entry])*d.slack[entry], append(d.terms, term{int32(entry), u, 1})
 		for _, t := range termsOf(entry) {
 			if owner := d.owned[t.variable]; owner.coefficient != 0 {
@@ -47,6 +49,8 @@ func (d *Dual) build(termsOf func(int) []term, cost []float64) {
 	d.addCones(byEntry(d.terms, len(d.slack)))
 }
 
+const theDual = "the dual problem"
+
 func (d *Dual) addEquations(termsOf func(variable int) []term, cost []float64) {
 	d.row = slices.Repeat([]int32{none}, len(d.owned))
 	for i, t := range d.owned {
@@ -58,6 +62,7 @@ func (d *Dual) addEquations(termsOf func(variable int) []term, cost []float64) {
 
 func (d *Dual) addConstraint(b problem.Bound, terms []term) int {
 	s, j := &d.Structure, &d.Structure.Jacobian
+	j.Row, j.Val = limits.Grow(j.Row, len(terms), theDual), limits.Grow(j.Val, len(terms), theDual)
 	for _, t := range terms {
 		j.Row, j.Val = append(j.Row, t.variable), append(j.Val, t.coefficient)
 	}

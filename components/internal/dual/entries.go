@@ -3,6 +3,7 @@ package dual
 import (
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // cone is a part of the given constraints, written as a matrix that must be positive semidefinite, or as an equation.
@@ -139,7 +140,7 @@ func (d *Dual) isFixed(variable int) bool {
 
 // byEntry groups terms by their entries.
 func byEntry(terms []term, entries int) func(entry int) []term {
-	ends, sorted := make([]int32, entries+2), make([]term, len(terms))
+	ends, sorted := make([]int32, entries+2), limits.Grow([]term(nil), len(terms), theDual)[:len(terms)]
 	for _, t := range terms {
 		ends[t.entry+2]++
 	}

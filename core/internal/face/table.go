@@ -112,6 +112,8 @@ func (t *table) place(a, b int) int {
 	return c.place + len(c.rows) + i
 }
 
+const theSearch = "the search for faces"
+
 // read takes only the diagonals of the blocks and makes no cones, unless whole is set.
 func (d *data) read(whole bool) *table {
 	s := d.Structure
@@ -124,7 +126,8 @@ func (d *data) read(whole bool) *table {
 			}
 		}
 	}
-	t := &table{given: s, entries: make([]entry, 0, rows), rows: make([]row, 0, rows), pending: make([]pendingTerm, 0, terms), uses: make([][]use, len(s.Start))}
+	t := &table{given: s, uses: limits.Grow([][]use(nil), len(s.Start), theSearch)[:len(s.Start)]}
+	t.entries, t.rows, t.pending = limits.Grow(t.entries, rows, theSearch), limits.Grow(t.rows, rows, theSearch), limits.Grow(t.pending, terms, theSearch)
 	for i, b := range s.X {
 		t.addScalar(b, scalar{index: i, onVariable: true}, 0, []int32{int32(i)}, []float64{1})
 	}
@@ -199,7 +202,7 @@ func (t *table) addBlock(side blockSide, b problem.Block, whole bool) {
 	if whole {
 		expected = min(len(b.Linear.Row), side.order*side.order/2)
 	}
-	t.entries = slices.Grow(t.entries, expected)
+	t.entries = limits.Grow(t.entries, expected, theSearch)
 	rows, couplings := t.rows[side.first:], map[int]int{}
 	var square []int32 // in place of the map, if the block is full enough
 	if whole && side.order*side.order <= 8*expected {

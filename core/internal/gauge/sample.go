@@ -6,6 +6,7 @@ import (
 
 	"github.com/labrun-opt/labrun/core/linalg"
 	"github.com/labrun-opt/labrun/core/problem"
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // side is one end of a bound, or an equality. It has a row for a scalar, and one for each diagonal entry of a matrix.
@@ -110,7 +111,7 @@ func (g *Gauge) sample(s problem.Solution) (*sample, error) {
 	}
 	at.cost, at.residual, at.force = slices.Clone(gradients.F), slices.Clone(gradients.F), abs(gradients.F)
 	if at.slopes, at.shared = g.slopes[:0], g.slopes != nil; !at.shared {
-		at.slopes = make([]slope, 0, count)
+		at.slopes = limits.Grow([]slope(nil), count, theSlopes)
 	}
 	linalg.Scale(p.Sense(), at.residual)
 	for _, c := range g.sides {
@@ -122,6 +123,8 @@ func (g *Gauge) sample(s problem.Solution) (*sample, error) {
 	return at, nil
 }
 
+const theSlopes = "the check of a point"
+
 // push appends a slope. It takes no memory until one differs from that of the first sample, which none of an affine constraint does.
 func (at *sample) push(a slope) {
 	if n := len(at.slopes); at.shared {
@@ -129,7 +132,7 @@ func (at *sample) push(a slope) {
 			at.slopes = longer
 			return
 		}
-		at.slopes, at.shared = append(make([]slope, 0, cap(at.slopes)), at.slopes...), false
+		at.slopes, at.shared = append(limits.Grow([]slope(nil), cap(at.slopes), theSlopes), at.slopes...), false
 	}
 	at.slopes = append(at.slopes, a)
 }

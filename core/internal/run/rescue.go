@@ -34,7 +34,7 @@ func (r *Run) Protect(stages func() (Report, error)) (Report, error) {
 	return r.salvage(err), err
 }
 
-const thriftier = `allow more memory, or try the method lowrank or projection, or linsolve = "cg", which stores no Newton matrix but takes no equalities`
+const thriftier = `allow more memory, or try linsolve = "cg", which stores no Newton matrix but takes no equalities, or on a linear SDP the method lowrank or projection`
 
 func (r *Run) try(stages func() (Report, error)) (report Report, err error) {
 	_ = r.scope.Run(func() { // a limit that is met becomes err, as any panic does

@@ -40,7 +40,7 @@ func expandShifted(a linalg.Sym, shift Shift, dst *linalg.Sym) {
 // Fresh pages from make stay untouched, so an unused triangle takes no memory.
 func resized[T any](s []T, n int) []T {
 	if cap(s) < n {
-		take[T](max(n, 2*cap(s)))
+		limits.Take(max(n, 2*cap(s))*int(unsafe.Sizeof(s[0])), aFactor)
 		return make([]T, n, max(n, 2*cap(s)))
 	}
 	return s[:n]
@@ -48,15 +48,10 @@ func resized[T any](s []T, n int) []T {
 
 // extended returns s with n more entries of any contents.
 func extended[T any](s []T, n int) []T {
-	if cap(s) < len(s)+n {
-		take[T](max(len(s)+n, cap(s)+cap(s)/4))
-	}
-	return slices.Grow(s, n)[:len(s)+n]
+	return limits.Grow(s, n, aFactor)[:len(s)+n]
 }
 
 const aFactor = "the factors of a matrix"
-
-func take[T any](n int) { limits.Take(n*int(unsafe.Sizeof(*new(T))), aFactor) }
 
 const none = -1
 
