@@ -13,7 +13,6 @@ type System struct {
 	*form.System
 	host     *Direct
 	factored bool // the last factorisation can be solved with
-	known    bool // and the solver has confirmed its inertia
 	lowRank
 }
 
@@ -40,18 +39,12 @@ func (s *System) Factor(shift slot.Shift) (slot.Inertia, error) {
 	h.Progress.Shift = shift.Primal + shift.Relative
 	h.Progress.Factorisations++
 	inertia, err := s.factor(shift)
-	s.factored, s.known = err == nil && inertia.Descends(shift), inertia.Known
+	s.factored = err == nil && inertia.Descends(shift)
 	return inertia, err
 }
 
 // Descends reports whether the last Factor gave a matrix to solve with.
 func (s *System) Descends() bool { return s.factored }
-
-// ShowsMinimum reports whether the last matrix was exact, and is known to have the inertia of a minimum without a shift.
-// No status depends on it.
-func (s *System) ShowsMinimum() bool {
-	return s.factored && s.known && s.IsExact() && s.host.Progress.Shift == 0
-}
 
 // Solve returns the solution of matrix·d = -residual, in storage of its own, or slot.ErrNoDirection.
 func (s *System) Solve(residual []float64, tolerance float64) (slot.LinearSolution, error) {

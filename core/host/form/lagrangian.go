@@ -10,16 +10,11 @@ import (
 
 // Hessian returns that of the Lagrangian at x with the multipliers w, as the system's model of it has it.
 func (s *System) Hessian(x []float64, w BlockDiag) (slot.Hessian, error) {
-	if s.evaluated, s.exact = false, false; s.hessian == nil {
+	if s.evaluated = false; s.hessian == nil {
 		return slot.Hessian{}, nil
 	}
 	s.model.memo.begin()
 	return s.hessian.Curvature(lagrangian{s, x, s.model.weights(w)}, x, *s.progress)
-}
-
-// IsExact reports whether the last matrix had the problem's own second derivatives.
-func (s *System) IsExact() bool {
-	return s.damping == nil && (s.exact && len(s.lowRank.Signs) == 0 || s.hessian == nil)
 }
 
 // evaluate asks for the Hessian of the Lagrangian, once for each Curvature.
@@ -53,7 +48,6 @@ func (l lagrangian) Exact() (h linalg.Sym, err error) {
 	source := l.system.model.Source
 	h = source.Structure.Hessian
 	h.Val, err = source.Hessian(l.x, l.weights)
-	l.system.exact = err == nil
 	return h, err
 }
 

@@ -14,9 +14,6 @@ type Measure struct {
 	Gradient   float64 // the Euclidean norm of the Lagrangian's gradient
 	Slackness  float64 // max |w_i g_i|
 	Violation  float64
-
-	// Deprecated: Reach is always zero. The verdict measures the shortfall itself.
-	Reach float64
 }
 
 // Measure computes the errors that need no eigenvalue, by the judge's formulas.
@@ -68,20 +65,6 @@ func (m *Model) ViolationScale() float64 { return m.violationScale }
 // Violation returns the largest violation of a constraint, in the problem's scale.
 func (m *Model) Violation(p *Point) float64 {
 	return max(m.ScalarViolation(p), m.PositivePart(1, BlockDiag{Matrix: p.C.Matrix}))
-}
-
-// Doubt returns the violation that the rounding of a nearly feasible block could hide.
-func (m *Model) Doubt(p *Point) float64 {
-	largest := 0.0
-	for _, cone := range p.C.eachCone {
-		largest = max(largest, -cone[0], -cone[1])
-	}
-	for _, a := range p.C.blocks() {
-		for i := range a.N {
-			largest = max(largest, -a.Val[i*(a.N+1)])
-		}
-	}
-	return linalg.Roundoff * largest
 }
 
 // ScalarViolation is Violation without the blocks.

@@ -37,7 +37,6 @@ type System struct {
 
 	hessian  slot.HessianModel // nil if the Lagrangian has no curvature
 	progress *slot.Progress
-	exact    bool // the model has asked for the problem's own second derivatives
 
 	lagrangian linalg.Sym // its Hessian, on a pattern of the system's own
 	lowRank    LowRank    // the rest of that Hessian

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/internal/limits"
 )
 
 // Sweeper is an Evaluator that also computes derivatives. They mean nothing where a
@@ -126,7 +127,8 @@ func (s *Sweeper) differentiateAt(x []float64) {
 	}
 	s.differentiatedAt, s.stageResults = append(s.differentiatedAt[:0], x...), s.stageResults[:0]
 	for k, scalar := range s.scalar {
-		s.stageResults = append(s.stageResults, scalar.Gradients(s.points[k])...)
+		gradients := scalar.Gradients(s.points[k])
+		s.stageResults = append(limits.Grow(s.stageResults, len(gradients), "the derivatives of the expressions"), gradients...)
 	}
 	gather(s.bySlot.Val, s.patterns.bySlot.from, s.stageResults)
 	gather(s.byAtom.Val, s.patterns.byAtom.from, s.stageResults)
