@@ -13,9 +13,9 @@ import (
 	"github.com/labrun-opt/labrun/core/slot"
 )
 
-// witness stands between the method and three components. At each outer iteration it notes
+// spy stands between the method and three components. At each outer iteration it notes
 // what the schedule wanted, and the parameters that the penalties were last called with.
-type witness struct {
+type spy struct {
 	slot.IndividualSchedule
 	core.ScalarPenalty
 	core.MatrixPenalty
@@ -25,12 +25,12 @@ type witness struct {
 	wanted, used [][]float64
 }
 
-func (w *witness) Eval(t []float64) (core.Phi, error) {
+func (w *spy) Eval(t []float64) (core.Phi, error) {
 	w.arguments = slices.Clone(t)
 	return w.ScalarPenalty.Eval(t)
 }
 
-func (w *witness) Expand(blocks []core.Penalized, order int, phi core.ScalarPenalty) ([]core.Expansion, error) {
+func (w *spy) Expand(blocks []core.Penalized, order int, phi core.ScalarPenalty) ([]core.Expansion, error) {
 	w.parameters = nil
 	for _, b := range blocks {
 		w.parameters = append(w.parameters, b.P)
@@ -38,7 +38,7 @@ func (w *witness) Expand(blocks []core.Penalized, order int, phi core.ScalarPena
 	return w.MatrixPenalty.Expand(blocks, order, phi)
 }
 
-func (w *witness) Penalties(scalar, matrix []slot.Standing, plan core.Plan, at core.Progress) (slot.Penalties, error) {
+func (w *spy) Penalties(scalar, matrix []slot.Standing, plan core.Plan, at core.Progress) (slot.Penalties, error) {
 	var used []float64
 	for i, c := range scalar {
 		used = append(used, c.Value/w.arguments[i])
@@ -68,7 +68,7 @@ func TestEachConstraintGetsItsOwnPenalty(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	w := &witness{IndividualSchedule: pipe.Schedule.(slot.IndividualSchedule), ScalarPenalty: pipe.Penalty, MatrixPenalty: pipe.MatrixPenalty}
+	w := &spy{IndividualSchedule: pipe.Schedule.(slot.IndividualSchedule), ScalarPenalty: pipe.Penalty, MatrixPenalty: pipe.MatrixPenalty}
 	pipe.Schedule, pipe.Penalty, pipe.MatrixPenalty = w, w, w
 	if result, err := core.Solve(t.Context(), p, pipe); err != nil || result.Status != core.Optimal || math.Abs(result.Objective-2.5) > 1e-5 {
 		t.Fatalf("%s (%v) at %g", result.Status, err, result.Objective)

@@ -124,7 +124,7 @@ func (a *attempt) runMethod(method slot.Method, start slot.Attempt) (_ slot.Endi
 	return method.Run(newPlainHost(a, start.X), start)
 }
 
-// allowVerdict lets the referee finish what the method has asked of it, as the verdict builds on that. It returns what to Allow afterwards.
+// allowVerdict lets the judge finish what the method has asked of it, as the verdict builds on that. It returns what to Allow afterwards.
 func (a *attempt) allowVerdict() limits.Patience { return a.run.scope.Allow(limits.ForVerdict) }
 
 func (a *attempt) Err() error {

@@ -26,7 +26,7 @@ func (a *attempt) Offer(p *form.Point, w form.BlockDiag, at form.Measure) (stop 
 // offer applies the stopping test to a point with the given errors of its own. weigh is as the method of that name.
 func (a *attempt) offer(at form.Measure, weigh func(verifyBelow float64) (verified bool, err error)) (stop bool, err error) {
 	defer a.run.scope.Allow(a.allowVerdict())
-	// The referee's errors cost about as much as a step, so it verifies only a point that may end the run or replace one that it has verified.
+	// The judge's errors cost about as much as a step, so it verifies only a point that may end the run or replace one that it has verified.
 	own, verifyBelow := at.Errors.Worst(), usualTolerance
 	if a.run.tolerance > usualTolerance {
 		verifyBelow = 10 * a.run.tolerance
@@ -82,7 +82,7 @@ func (a *attempt) hasSolution() bool {
 	return err == nil && v.TightestError() <= verdict.OptimalError
 }
 
-// weigh describes a point, with the referee's errors if its own are below verifyBelow, and keeps it if it is the best.
+// weigh describes a point, with the judge's errors if its own are below verifyBelow, and keeps it if it is the best.
 func (a *attempt) weigh(p *form.Point, w form.BlockDiag, own form.Measure, verifyBelow float64) (verified bool, err error) {
 	at, verified, err := a.inquiry.Tighten(p, w, own, verifyBelow)
 	if err != nil {

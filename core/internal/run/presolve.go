@@ -14,7 +14,7 @@ import (
 // Presolve applies the rewritings in order, and opens the case on the user's problem.
 func (r *Run) Presolve() (err error) {
 	limits.Announce(r.ctx, "presolving")
-	const margin = 1e-2 // of the point at which the referee calls the problem
+	const margin = 1e-2 // of the point at which the judge calls the problem
 	x := r.given.Inside(r.start.X, margin)
 	var restore verdict.Restore
 	fresh := *r

@@ -23,7 +23,7 @@ type history struct {
 type candidate struct {
 	problem.Solution
 	error       float64
-	own, strict float64 // in the method's units, and by the referee once its attempt has ended
+	own, strict float64 // in the method's units, and by the judge once its attempt has ended
 	verified    bool    // the error is the larger of the two
 	diverging   bool    // the multipliers of some attempt grew as its error fell
 }

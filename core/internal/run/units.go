@@ -45,7 +45,7 @@ func (r *Run) scaledModel(start problem.Solution, gradientLimit float64, around 
 	return m, units, err
 }
 
-// verifyBest lets the referee measure the best point, as the method's units can make it look better or worse than it is.
+// verifyBest lets the judge measure the best point, as the method's units can make it look better or worse than it is.
 func (r *Run) verifyBest() error {
 	v, err := r.evidence.Assess(r.best.Solution)
 	strict := v.Strict.Worst()
