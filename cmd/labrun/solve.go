@@ -42,6 +42,7 @@ func newSolveCommand(catalog *components.Catalog) *cobra.Command {
 		cmd.Parent().HelpFunc()(cmd, args)
 	})
 	flags.register(cmd, catalog)
+	cmd.Flags().BoolVar(&flags.request.Factored, "factored", false, "in a solution in JSON, keep multipliers beyond order 2,000 as factors, not only those beyond 5,000")
 	source.register(cmd)
 	return cmd
 }

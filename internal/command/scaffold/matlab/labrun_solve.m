@@ -40,7 +40,7 @@ cleanup = onCleanup(@() remove_folder(folder));
 
 [flags, verbose] = flags_of(varargin, folder);
 solution_file = fullfile(folder, 'solution.json');
-result = run_program([flags, {'--solution', solution_file, '--', problem_file(problem, folder)}], verbose, folder);
+result = run_program([flags, {'--factored', '--solution', solution_file, '--', problem_file(problem, folder)}], verbose, folder);
 result = with_solution(result, solution_file);
 if isstruct(problem) && isfield(problem, 'K')
     result.sedumi = sedumi_solution(problem.K, result);
