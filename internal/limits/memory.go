@@ -118,7 +118,10 @@ func excess(bytes float64, what string) *Refusal {
 	if limit := Available(); held-idle+bytes > limit.Bytes {
 		return refusal(held-idle+bytes, what, limit)
 	}
-	if mapped := mappable(); bytes > idle && held+bytes > mapped.Bytes {
+	// Going beyond such a limit is fatal, so room is kept for what is allocated unchecked, and a gap is counted on only if it is likely.
+	const checked, likelyGap = 0.85, 0.25
+	mapped := mappable()
+	if mapped.Bytes *= checked; bytes > likelyGap*idle && held+bytes > mapped.Bytes {
 		return refusal(held+bytes, what, mapped)
 	}
 	return nil

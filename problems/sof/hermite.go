@@ -60,6 +60,8 @@ func appendPattern(s *linalg.Stack, variable, order int, chosen func(row, col in
 		s.Ptr = []int32{0}
 	}
 	for row := range order {
+		const what = "the derivatives of a matrix constraint"
+		s.Row, s.Col = limits.Grow(s.Row, row+1, what), limits.Grow(s.Col, row+1, what)
 		for col := range row + 1 {
 			if chosen(row, col) {
 				s.Row, s.Col = append(s.Row, int32(row)), append(s.Col, int32(col))

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/labrun-opt/labrun/core/linalg"
+	"github.com/labrun-opt/labrun/internal/limits"
 	"github.com/labrun-opt/labrun/problems/expr"
 )
 
@@ -73,9 +74,12 @@ func (p *Program) Differentiate() (*Derivatives, error) {
 	return d, nil
 }
 
+const theDerivatives = "the derivatives of the expressions"
+
 // appendRange appends the indices in [from, to), in ascending order.
 func appendRange(dst, indices []int32, from, to int32) []int32 {
 	first := len(dst)
+	dst = limits.Grow(dst, len(indices), theDerivatives)
 	for _, i := range indices {
 		if from <= i && i < to {
 			dst = append(dst, i)

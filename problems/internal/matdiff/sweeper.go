@@ -72,6 +72,7 @@ func (v *sparseVector) reset() {
 // NewSweeper returns a new workspace.
 func (d *Derivatives) NewSweeper() *Sweeper {
 	atoms, slots := len(d.atoms), len(d.slots)
+	limits.Take(8*(len(d.Jacobian.Row)+len(d.Hessian.Row)+len(d.bySlot.from)+len(d.byAtom.from)+len(d.curvature.from)), theDerivatives)
 	s := &Sweeper{
 		Evaluator: d.NewEvaluator(), patterns: d,
 		bySlot: d.bySlot.matrix(), byAtom: d.byAtom.matrix(), curvature: d.curvature.matrix(),
@@ -128,7 +129,7 @@ func (s *Sweeper) differentiateAt(x []float64) {
 	s.differentiatedAt, s.stageResults = append(s.differentiatedAt[:0], x...), s.stageResults[:0]
 	for k, scalar := range s.scalar {
 		gradients := scalar.Gradients(s.points[k])
-		s.stageResults = append(limits.Grow(s.stageResults, len(gradients), "the derivatives of the expressions"), gradients...)
+		s.stageResults = append(limits.Grow(s.stageResults, len(gradients), theDerivatives), gradients...)
 	}
 	gather(s.bySlot.Val, s.patterns.bySlot.from, s.stageResults)
 	gather(s.byAtom.Val, s.patterns.byAtom.from, s.stageResults)
