@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -53,8 +54,12 @@ func ReadJSON(path string, into any) error {
 	if err != nil {
 		return err
 	}
-	var head struct{ Format int }
-	switch err = json.Unmarshal(text, &head); {
+	head := struct{ Format int }{Format}
+	if !bytes.HasPrefix(text, presentHead) { // which spares a second pass over each of many files
+		head.Format = 0
+		err = json.Unmarshal(text, &head)
+	}
+	switch {
 	case err != nil:
 	case head.Format > Format:
 		err = fmt.Errorf("%w: its format is %d, and this version reads up to %d", ErrNewer, head.Format, Format)
@@ -68,6 +73,9 @@ func ReadJSON(path string, into any) error {
 	}
 	return nil
 }
+
+// presentHead is how WriteJSON begins a file of this format.
+var presentHead = fmt.Appendf(nil, "{\n \"format\": %d,", Format)
 
 // checkPlain refuses what reading would wait on or run out of memory with. A missing file passes.
 func checkPlain(path string, largest int64) error {

@@ -13,6 +13,9 @@ import (
 // Line replaces what a terminal would obey rather than show, such as escapes, line
 // ends and changes of direction, by Go's escape sequences.
 func Line(text string) string {
+	if !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return text
+	}
 	var b strings.Builder
 	for _, r := range text {
 		if unicode.IsGraphic(r) {
