@@ -44,7 +44,7 @@ func solveAndRecheck(tb testing.TB, labrun, path string) (outcome record.Record,
 func TestCOPS(t *testing.T) {
 	skipIfShort(t)
 	testenv.Program(t, "time")
-	labrun, cops := buildLabrun(t), testenv.NLPs(t, "cops")
+	cops, labrun := testenv.NLPs(t, "cops"), buildLabrun(t)
 	if len(cops) != 17 {
 		t.Fatalf("found %d problems", len(cops))
 	}
@@ -110,8 +110,8 @@ func solveSmallCollection(t *testing.T, least int, settings ...string) {
 
 func TestAwkwardNLFiles(t *testing.T) {
 	skipIfShort(t)
-	labrun, tried := buildLabrun(t), 0
-	for _, file := range testenv.AwkwardFiles(t) {
+	files, labrun, tried := testenv.AwkwardFiles(t), buildLabrun(t), 0
+	for _, file := range files {
 		if filepath.Ext(file.Name) != ".nl" {
 			continue
 		}

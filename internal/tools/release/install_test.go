@@ -29,7 +29,7 @@ func (s shell) run(script string, args ...string) string {
 	cmd := exec.CommandContext(s.Context(), testenv.Program(s, "bash"), append([]string{"-e", "-o", "pipefail", "-c", script, "bash"}, args...)...)
 	cmd.Dir = s.folder
 	cmd.Env = append(cmd.Environ(), "PATH="+s.bin+string(filepath.ListSeparator)+os.Getenv("PATH"), "GOBIN="+s.bin,
-		"CGO_ENABLED=0", "GOFLAGS=-trimpath=false -buildvcs=false", "GIT_CONFIG_GLOBAL="+os.DevNull)
+		"CGO_ENABLED=0", "GOFLAGS=-trimpath=false -buildvcs=false -ldflags=-s", "GIT_CONFIG_GLOBAL="+os.DevNull)
 	output, err := cmd.CombinedOutput()
 	if err != nil {
 		s.Fatalf("%v\n%s\nprinted:\n%s", err, script, output)
